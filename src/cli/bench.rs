@@ -1,16 +1,16 @@
 //! `warncast bench`.
 
 use anyhow::{Result, ensure};
-use lab::simulate::report::Table;
 use lte::config::DuplexMode;
 use phy::{Bandwidth, Vectors};
 use radio::pipeline::Rendering;
-use values::Choice;
+use simulate::report::Table;
+use warning::values::Choice;
 
-use super::benchmark::{self, Figures};
-use super::cell_file::CellFile;
 use super::flags::{CellFlags, PagingFlags};
 use super::output;
+use cell::CellFile;
+use simulate::benchmark::{self, Figures};
 
 #[derive(clap::Args)]
 #[command(mut_arg("config", |flag| flag.help("The cell file [default: the default cell, in LTE at 100 PRB]")))]
@@ -56,7 +56,7 @@ enum Format {
 impl Args {
     fn cell_file(&self) -> Result<CellFile> {
         let mut file = self.cell.load(&PagingFlags::default())?;
-        let rat::Config::Lte(lte::Config { cell, .. }) = &mut file.cell else {
+        let cell::CellConfig::Lte(lte::Config { cell, .. }) = &mut file.cell else {
             ensure!(
                 self.duplex.is_none() && self.ports.is_none(),
                 "--duplex and --ports are for LTE: an NR cell has one port, and its band's duplex mode"
@@ -92,7 +92,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         ..Rendering::default()
     };
     let figures =
-        rat::either!(file.cell.open()?, cell => benchmark::measure(&cell, rendering, subframes))?;
+        cell::either!(file.cell.open()?, cell => benchmark::measure(&cell, rendering, subframes))?;
     match args.json {
         true => output::json(&figures)?,
         false => print(&figures)?,

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::output;
 use crate::cli::flags::{CellFlags, PagingFlags, WarningFlags, parse_address};
-use lab::listen::{Event, Stamp, Trip, round_trip};
+use listen::{Event, Stamp, Trip, round_trip};
 use lte::rrc::IDENTITIES;
 use warning::{Composed, Key};
 
@@ -50,10 +50,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
     }
     let config = args.cell.load(&args.paging)?.cell;
     let (cell, start) = (config.open()?, config.first_subframe());
-    let request = input::from_text(&args.text, &args.options.options())?;
+    let request = alert_files::from_text(&args.text, &args.options.options())?;
     let composed = request.warnings.into_iter().next().context("no warning")?;
     let offer = policy::Offer::from(&composed);
-    let trip = rat::either!(&cell, cell => round_trip(cell, start, offer, args.identity))?;
+    let trip = cell::either!(&cell, cell => round_trip(cell, start, offer, args.identity))?;
     if args.json {
         output::json(&report(&composed, &trip, args.identity))?;
     } else {

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::cell_file::CellFile;
+use cell::CellFile;
 
 /// Linux follows no more symbolic links than this.
 const MOST_LINKS: usize = 40;
@@ -61,7 +61,7 @@ impl Files {
         let Some(folder) = folder else { return self };
         self.makes_folder(folder)
             .reads("the state folder", [folder])
-            .reads(STATE_FILE, service::state_files(folder))
+            .reads(STATE_FILE, control::state_files(folder))
     }
 
     /// Refuses an output that is an input or another output, under any name, or cannot be written.
@@ -126,7 +126,7 @@ fn protected_kind(flag: &str, path: &Path) -> Option<&'static str> {
     }
     let folder = resolved.parent()?;
     let is_state =
-        service::is_state_folder(folder) && service::state_files(folder).contains(&resolved);
+        control::is_state_folder(folder) && control::state_files(folder).contains(&resolved);
     is_state.then_some(STATE_FILE)
 }
 

@@ -8,15 +8,15 @@ use std::sync::{Arc, LazyLock};
 
 use crossbeam_channel::Receiver;
 
-use crate::cli::srsran;
-use input::cap;
-use input::warning_file;
-use lab::listen;
+use alert_files::cap;
+use alert_files::warning_file;
+use cell::import::srsran;
+use control::Service;
+use core_network::Rat;
+use listen;
 use lte::schedule::{Command, Controller, SIB1_PERIOD, Scheduler, Timetable};
 use lte::{paging_blocks, rrc};
-use network::Rat;
 use radio::pipeline::Metrics;
-use service::Service;
 use warning::{Content, Point};
 
 static TIMETABLE: LazyLock<Arc<Timetable>> =
@@ -37,7 +37,7 @@ fn parts(mut octets: &[u8]) -> Vec<&[u8]> {
 
 fn service(state: Option<&Path>) -> anyhow::Result<(Service, Receiver<Command>)> {
     let metrics = Arc::new(Metrics::new(0, None, 1));
-    let setup = service::Setup {
+    let setup = control::Setup {
         description: Default::default(),
         cap: cap::Config::default(),
         state,
@@ -136,18 +136,18 @@ pub fn ngap(octets: &[u8]) {
 
 fn from_core(rat: Rat, octets: &[u8]) {
     let (service, commands) = service(None).unwrap();
-    network::fuzzing::cell(rat, Arc::new(service.clone()), &parts(octets));
+    core_network::fuzzing::cell(rat, Arc::new(service.clone()), &parts(octets));
     broadcast(commands.try_iter());
 }
 
 /// PDUs for the test core, each after an octet that says who sends it: 0 is a CBC.
 pub fn sbcap(octets: &[u8]) {
-    network::fuzzing::test_core(&parts(octets));
+    core_network::fuzzing::test_core(&parts(octets));
 }
 
 /// A CAP alert, or a warning in TOML or JSON.
 pub fn warning_file(octets: &[u8]) {
-    let options = input::Options {
+    let options = alert_files::Options {
         replay: true,
         cut: octets.len().is_multiple_of(2),
         ..Default::default()
@@ -190,7 +190,7 @@ pub fn sigmf(octets: &[u8], folder: &Path) {
 
 /// A state file for the scratch `folder`. One line alone is given the header that fits it.
 pub fn state(octets: &[u8], folder: &Path) {
-    service::fuzzing::write_state(folder, octets);
+    control::fuzzing::write_state(folder, octets);
     if let Ok((service, commands)) = service(Some(folder)) {
         broadcast(commands.try_iter());
         service.maintain();

@@ -11,9 +11,9 @@ use serde::Serialize;
 
 use super::files::Files;
 use super::output;
-use crate::cli::srsran;
-use crate::cli::srsran::{CELL_FILE, Findings, Import, LeftOut};
-use values::printable;
+use cell::import::srsran;
+use cell::import::srsran::{CELL_FILE, Findings, Import, LeftOut};
+use warning::values::printable;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

@@ -7,12 +7,13 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use phy::Complex32;
+use warning::values;
 
 use super::output;
 use super::run::progress::Progress;
 use crate::cli::files::Files;
 use crate::cli::flags::SourceFlags;
-use lab::listen::{Diagnosis, Event, Listener, Options};
+use listen::{Diagnosis, Event, Listener, Options};
 use lte::rrc::IDENTITIES;
 use radio::capture::Pcap;
 use warning::Point;

@@ -1,8 +1,6 @@
 //! The command line: one file a command.
 
 mod bench;
-mod benchmark;
-mod cell_file;
 mod demo;
 mod files;
 mod flags;
@@ -18,7 +16,6 @@ mod plan;
 mod remote;
 mod run;
 mod simulate;
-mod srsran;
 mod test_mme;
 
 use std::io::{self, Write};

@@ -7,10 +7,10 @@ use serde_json::json;
 use tracing::info;
 
 use super::output;
-use crate::cli::cell_file::CellFile;
 use crate::cli::flags::{CellFlags, Given, MessageFlags, PagingFlags, sweep};
-use lab::plan::{Assumed, Carrier, Grid, STUDY_OVERHEAD, TableName, plan};
-use values::Choice;
+use cell::CellFile;
+use simulate::plan::{Assumed, Carrier, Grid, STUDY_OVERHEAD, TableName, plan};
+use warning::values::Choice;
 
 /// In all the lists that pick tables and cells.
 const MOST_VALUES: usize = 100;
@@ -144,7 +144,7 @@ impl Args {
         let options = self.warning.options();
         if let Some(path) = self.file.as_ref().or(self.send.as_ref()) {
             // It will not go on air, so a CAP alert's expiry makes no difference.
-            let options = input::Options {
+            let options = alert_files::Options {
                 replay: true,
                 ..options
             };
@@ -153,7 +153,7 @@ impl Args {
         let wants_table = !self.tables.table.is_empty() || self.tables.csv;
         let own = self.warning.own(wants_table)?;
         ensure!(
-            own.is_some() || options == input::Options::default(),
+            own.is_some() || options == alert_files::Options::default(),
             "the options that shape a warning need one, not a table: give FILE or --text"
         );
         Ok(own)

@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 
 use super::output;
 use crate::cli::flags::{MessageFlags, read_warning_file};
-use service::reports::{CellReport, SendReport, WarningList, WarningReport};
-use service::{Client, Mode};
-use values::printable;
+use control::reports::{CellReport, SendReport, WarningList, WarningReport};
+use control::{Client, Mode};
+use warning::values::printable;
 use warning::{Key, MessageId, Serial};
 
 #[derive(clap::Args)]

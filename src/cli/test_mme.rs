@@ -9,13 +9,14 @@ use std::time::{Duration, Instant, SystemTime};
 use anyhow::{Context, Result, bail, ensure};
 use jiff::Timestamp;
 use tracing::info;
+use warning::values;
 
 use super::output;
-use crate::cli::cell_file::CellFile;
 use crate::cli::files::Files;
 use crate::cli::flags::{Given, MessageFlags, TimedFile};
-use network::test_core::{Event, Kind, News, Script, Target, TestCore};
-use network::{Address, MAX_EMERGENCY_AREA_ID, Protocol, Rat};
+use cell::CellFile;
+use core_network::test_core::{Event, Kind, News, Script, Target, TestCore};
+use core_network::{Address, MAX_EMERGENCY_AREA_ID, Protocol, Rat};
 use radio::capture::Pcap;
 use warning::Key;
 use warning::Plmn;

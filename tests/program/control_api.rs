@@ -200,7 +200,7 @@ fn the_document_names_the_fields_and_options_that_the_api_has() {
     };
     assert_eq!(known("/v1/warnings", r#"{"x": 1}"#, 422), fields("Draft"));
     let mut options = BTreeSet::from(["name", "dry_run", "again", "replace"].map(String::from));
-    let refusal = serde_json::from_str::<input::Options>(r#"{"x": 1}"#)
+    let refusal = serde_json::from_str::<alert_files::Options>(r#"{"x": 1}"#)
         .unwrap_err()
         .to_string();
     options.extend(refusal.split('`').skip(3).step_by(2).map(String::from));

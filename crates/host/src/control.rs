@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use ringbuf::traits::{Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
-use schedule::{Command, Controller, MAX_COMMANDS, Technology};
+use scheduler::{Command, Controller, MAX_COMMANDS, Technology};
 
 use crate::Error;
 use policy::{

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use lte::schedule::HYPERFRAME;
 use ringbuf::traits::Consumer;
-use schedule::REPORT_DEADLINE;
+use scheduler::REPORT_DEADLINE;
 
 use crate::Error;
 use crate::control::Link;

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use schedule::keys::{code_rate, cycle, period};
+use scheduler::keys::{code_rate, cycle, period};
 use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer};
-use values::scalar::{read, within};
 use warning::Plmn;
+use warning::values::scalar::{read, within};
 
 use crate::Band;
 use crate::rrc::{self, Access};

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-pub use rrc_common::handset::{Body, Listening, Notification, Pieces, Verdict};
-use rrc_common::handset::{Buffers, NEVER, Reader};
+pub use scheduler::rrc::handset::{Body, Listening, Notification, Pieces, Verdict};
+use scheduler::rrc::handset::{Buffers, NEVER, Reader};
 use warning::duplicates::Duplicates;
 use warning::{Point, signing};
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use values::printable;
+use warning::values::printable;
 use warning::{Key, Warning};
 
 use crate::{End, Entry, WarningId};

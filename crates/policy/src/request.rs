@@ -4,7 +4,7 @@ use std::fmt;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use values::{Choice, printable};
+use warning::values::{Choice, printable};
 use warning::{Composed, Key, Scope, Warning};
 
 use crate::Record;

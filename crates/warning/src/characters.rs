@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use values::printable;
+use crate::values::printable;
 
 use crate::gsm7;
 

@@ -6,8 +6,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Error;
-use values::quoted;
-use values::{Choice, deserialize_choice};
+use crate::values::quoted;
+use crate::values::{Choice, deserialize_choice};
 
 /// The languages that have a scheme of their own, from 0x00 and from 0x20.
 const GROUP_0: [&str; 15] = [

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::values;
 use serde::{Deserialize, Serialize};
 
 use crate::{

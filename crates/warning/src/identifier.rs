@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserializer, Serialize};
 
 use crate::MessageId;
-use values::{choose, parse_number, scalar};
+use crate::values::{choose, parse_number, scalar};
 
 /// The kind of warning, which decides how a phone presents it and which setting turns it off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]

@@ -17,6 +17,7 @@ mod plmn;
 mod scope;
 mod serial;
 pub mod signing;
+pub mod values;
 mod wording;
 
 pub use area::{Area, Point, Shape};

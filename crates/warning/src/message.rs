@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use crate::values;
 use serde::{Deserialize, Serialize};
 
 use crate::identifier::number_or_class;

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::values::{quoted, scalar};
 use serde::{Deserialize, Deserializer};
-use values::{quoted, scalar};
 
 const ACCEPTED: &str = r#"three digits of MCC and two or three of MNC, in quotes, such as "00101""#;
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Serial;
-use values::{Choice, deserialize_choice};
+use crate::values::{Choice, deserialize_choice};
 
 const SHIFT: u16 = 14;
 

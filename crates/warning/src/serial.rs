@@ -3,10 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::values;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::values::{Choice, deserialize_choice};
 use crate::{MessageId, Scope, Serial, WarningType};
-use values::{Choice, deserialize_choice};
 
 // TS 23.041 9.4.1.2.1.
 const SERIAL_ALERT: u16 = 0x2000;

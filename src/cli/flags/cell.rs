@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use cell::Rat;
 use clap::{Arg, ArgAction};
 use nr::Band;
 use phy::{Bandwidth, DciFormat};
-use rat::Rat;
-use values::Choice;
+use warning::values;
+use warning::values::Choice;
 
-use crate::cli::cell_file::CellFile;
+use cell::CellFile;
 use lte::config::DCI_FORMATS;
 use lte::rrc::PagingConfig;
 use lte::schedule::{HIGHEST_CODE_RATE, SI_PERIODS};
@@ -81,8 +82,8 @@ impl CellFlags {
             );
         }
         match cell {
-            rat::Config::Lte(cell) => self.lay_over_lte(cell)?,
-            rat::Config::Nr(cell) => self.lay_over_nr(cell)?,
+            cell::CellConfig::Lte(cell) => self.lay_over_lte(cell)?,
+            cell::CellConfig::Nr(cell) => self.lay_over_nr(cell)?,
         }
         if let Some(&rate) = self.code_rate.first() {
             cell.set_max_code_rate(rate);

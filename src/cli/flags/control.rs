@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
-use service::{Server, Service};
+use control::{Server, Service};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(id = "control-args")]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
-use network::{Address, Config, Identity, Link, Rat};
+use core_network::{Address, Config, Identity, Link, Rat};
 use policy::LiveCell;
 
 #[derive(clap::Args, Default)]

@@ -6,9 +6,10 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use jiff::Timestamp;
 use tracing::info;
+use warning::values;
 
 use super::WarningFlags;
-use input::{Options, Submission, cap, warning_file};
+use alert_files::{Options, Submission, cap, warning_file};
 use warning::Draft;
 
 /// A warning that needs no file, and the choices that shape every warning of the command.
@@ -79,7 +80,7 @@ impl MessageFlags {
         Ok(Some(Given {
             at: Duration::ZERO,
             source: flag.to_owned(),
-            submission: input::from_draft(draft, &self.options()).context(flag)?,
+            submission: alert_files::from_draft(draft, &self.options()).context(flag)?,
         }))
     }
 
@@ -126,10 +127,10 @@ impl Given {
 /// The name and the contents of a file, or of standard input for `-`.
 pub(crate) fn read_warning_file(path: &Path) -> Result<(String, Vec<u8>)> {
     Ok(if path.as_os_str() == "-" {
-        let contents = input::read_bytes("/dev/stdin".as_ref())?;
+        let contents = alert_files::read_bytes("/dev/stdin".as_ref())?;
         ("standard input".to_owned(), contents)
     } else {
-        (path.display().to_string(), input::read_bytes(path)?)
+        (path.display().to_string(), alert_files::read_bytes(path)?)
     })
 }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use radio::{Address, DeviceArgs, parse_hertz, parse_rate};
+use warning::values;
 
 use super::flag_values;
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use values::{Choice, optional_time};
+use warning::values::{Choice, optional_time};
 use warning::{Alphabet, Disaster, Language, MessageId, Scope, Serial};
 
 /// Choices that override those of the file.
@@ -63,9 +63,9 @@ pub(crate) struct WarningFlags {
 }
 
 impl WarningFlags {
-    pub(crate) fn options(&self) -> input::Options {
+    pub(crate) fn options(&self) -> alert_files::Options {
         let flags = self.clone();
-        input::Options {
+        alert_files::Options {
             message_id: flags.message_id,
             serial: flags.serial,
             scope: flags.scope,

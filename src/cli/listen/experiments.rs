@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use input::key_files;
-use lab::listen::Experiments;
+use alert_files::key_files;
+use listen::Experiments;
 use lte::handset::Verifier;
 use warning::signing::Trust;
+use warning::values;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Experiments")]

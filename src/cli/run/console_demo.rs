@@ -3,11 +3,11 @@
 use std::net::SocketAddr;
 
 use anyhow::{Context, Result};
-use lab::listen::{Event, Listener, Options};
+use control::{Feed, Server};
+use listen::{Event, Listener, Options};
 use phy::Complex32;
 use radio::Source;
 use serde_json::json;
-use service::{Feed, Server};
 
 use super::{Args, run_with};
 use crate::cli::flags::{CellFlags, ControlFlags, PagingFlags, SinkFlags};

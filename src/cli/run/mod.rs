@@ -10,18 +10,19 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tracing::{info, warn};
+use warning::values;
 
-use crate::cli::cell_file::CellFile;
 use crate::cli::files::Files;
 use crate::cli::flags::{
     CellFlags, ControlFlags, CoreFlags, MessageFlags, PagingFlags, SinkFlags, TimedFile,
 };
+use cell::CellFile;
+use cell::{OwnCell, Rat};
+use control::Service;
+use control::reports::CoreReport;
 use progress::Progress;
 use radio::pipeline::{Metrics, Parts, Pipeline};
-use rat::{Cell, Rat};
 use send_list::SendList;
-use service::Service;
-use service::reports::CoreReport;
 use summary::Summary;
 
 /// How often the main thread looks after the service and the progress bar.
@@ -80,10 +81,10 @@ fn run_with(mut args: Args, phone: Option<console_demo::Phone>) -> anyhow::Resul
     if let Some(caveat) = file.cell.caveat(&cell) {
         warn!("{caveat}");
     }
-    rat::either!(cell, cell => run_cell(cell, &file, &args, phone))
+    cell::either!(cell, cell => run_cell(cell, &file, &args, phone))
 }
 
-fn run_cell<C: Cell>(
+fn run_cell<C: OwnCell>(
     cell: C,
     file: &CellFile,
     args: &Args,
@@ -114,7 +115,7 @@ fn run_cell<C: Cell>(
     let stop = radio::stop_on_signals();
     let metrics = Metrics::new(file.cell.first_subframe(), setup.lead(), setup.ring_depth());
     let metrics = Arc::new(metrics);
-    let service_setup = service::Setup {
+    let service_setup = control::Setup {
         description: describe(file, &setup)?,
         cap: file.cap.clone(),
         state: args.control.state.as_deref(),
@@ -181,7 +182,7 @@ fn run_cell<C: Cell>(
 }
 
 /// The settings that the API and the console show.
-fn describe(file: &CellFile, setup: &radio::Setup) -> anyhow::Result<service::Description> {
+fn describe(file: &CellFile, setup: &radio::Setup) -> anyhow::Result<control::Description> {
     let (cell, signal) = (&file.cell, setup.signal());
     let centre = signal
         .frequency
@@ -190,7 +191,7 @@ fn describe(file: &CellFile, setup: &radio::Setup) -> anyhow::Result<service::De
     let nb = cell
         .lte_for("nB")
         .map_or(String::new(), |lte| format!(", nB = {}", lte.paging.nb));
-    Ok(service::Description::new(setup)
+    Ok(control::Description::new(setup)
         .with(
             "Band",
             format!("{}{centre}", file.radio.band(signal.standard)?),
@@ -201,11 +202,11 @@ fn describe(file: &CellFile, setup: &radio::Setup) -> anyhow::Result<service::De
         .with("Warning period", format!("{} ms", cell.period_ms())))
 }
 
-fn identity(cell: &rat::Config) -> network::Identity {
-    network::Identity {
+fn identity(cell: &cell::CellConfig) -> core_network::Identity {
+    core_network::Identity {
         rat: match cell.rat() {
-            Rat::Lte => network::Rat::Lte,
-            Rat::Nr => network::Rat::Nr,
+            Rat::Lte => core_network::Rat::Lte,
+            Rat::Nr => core_network::Rat::Nr,
         },
         plmn: cell.plmn(),
         tac: cell.tac(),

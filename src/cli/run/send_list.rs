@@ -8,11 +8,11 @@ use jiff::Timestamp;
 use tracing::{error, info, warn};
 
 use super::Args;
-use crate::cli::cell_file::CellFile;
 use crate::cli::flags::Given;
+use cell::CellFile;
+use control::{Error, Service};
 use policy::{Refusal, Request, Timed};
 use radio::pipeline::{Metrics, Pipeline, Technology};
-use service::{Error, Service};
 
 /// A cell on a wall clock does not wait for us, so its warnings are handed over this early.
 const HEAD_START_MS: u64 = 20;
@@ -36,7 +36,7 @@ impl SendList {
         };
         let timeline: Vec<_> = given.iter().map(timed).collect();
         ensure!(
-            !timeline.is_empty() || args.warning.options() == input::Options::default(),
+            !timeline.is_empty() || args.warning.options() == alert_files::Options::default(),
             "the options that shape a warning need one: add --text or --send"
         );
 

@@ -6,12 +6,12 @@ use std::{fmt, io};
 use serde::{Serialize, Serializer};
 
 use crate::cli::output;
+use cell::OwnCell;
+use control::Service;
 use policy::Entry;
 use radio::Setup;
 use radio::pipeline::{BlockCounts, Metrics};
-use rat::Cell;
-use schedule::WarningSib;
-use service::Service;
+use scheduler::WarningSib;
 use warning::{MessageId, Serial};
 
 #[derive(Serialize)]
@@ -89,7 +89,7 @@ struct WarningSummary {
 }
 
 impl Summary {
-    pub fn new<C: Cell>(
+    pub fn new<C: OwnCell>(
         setup: &Setup,
         metrics: &Metrics,
         service: &Service,

@@ -6,17 +6,18 @@ use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 use serde::Serialize;
 use tracing::Level;
+use warning::values;
 
 use super::common::CommonArgs;
-use crate::cli::cell_file::CellFile;
 use crate::cli::files::Files;
 use crate::cli::flags::{CellFlags, Given, MessageFlags, TimedFile, sweep};
 use crate::cli::{listen, output};
+use cell::CellFile;
+use cell::{CellSummary, LteOrNr, OwnCell, Rat, either};
 use jiff::Timestamp;
-use lab::simulate::cell::{Idle, LONGEST_RUN_MS, Outcome, Population, Scenario, write_timeline};
-use lab::simulate::report::{Distribution, Table, percent, times_table};
 use radio::capture::Pcap;
-use rat::{AnyCell, Cell, CellSummary, Rat, either};
+use simulate::cell::{Idle, LONGEST_RUN_MS, Outcome, Population, Scenario, write_timeline};
+use simulate::report::{Distribution, Table, percent, times_table};
 use warning::Draft;
 
 /// Ten of each paging identity.
@@ -253,7 +254,7 @@ impl Args {
             let draft = Draft::from_text(&"x".repeat(characters.into()));
             let source = format!("--characters {characters}");
             let request =
-                input::from_draft(draft, &self.warning.options()).context(source.clone())?;
+                alert_files::from_draft(draft, &self.warning.options()).context(source.clone())?;
             scenario.add(0, request.request(&source))?;
         }
         for given in requests {
@@ -267,7 +268,7 @@ impl Args {
 }
 
 impl Case {
-    fn open(self, file: &CellFile) -> Result<AnyCell> {
+    fn open(self, file: &CellFile) -> Result<LteOrNr> {
         let mut config = file.cell.clone();
         config.set_period_ms(self.period_ms);
         let mut model = config.open()?;

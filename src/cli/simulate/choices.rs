@@ -3,7 +3,7 @@
 use crate::cli::flags::flag_values;
 
 flag_values! {
-    PacketForm => cbs::geran::PacketForm {
+    PacketForm => umts_gsm::geran::PacketForm {
         /// The standard's PACKET APPLICATION INFORMATION, which holds the notification
         Application,
         /// Experimental: a PACKET PAGING REQUEST that sends phones to the paging channel
@@ -12,7 +12,7 @@ flag_values! {
 }
 
 flag_values! {
-    Procedure => cbs::utra::Procedure {
+    Procedure => umts_gsm::utra::Procedure {
         /// Release 8: paging is a trigger, and phones show only the confirmation that follows
         Confirmed,
         /// Today's standard: no security information, and phones show what paging says
@@ -21,7 +21,7 @@ flag_values! {
 }
 
 flag_values! {
-    TriggerForm => cbs::utra::TriggerForm {
+    TriggerForm => umts_gsm::utra::TriggerForm {
         /// The standard's warning type, identifier and serial number
         Standard,
         /// Experimental: only the cause, as first proposed
@@ -30,7 +30,7 @@ flag_values! {
 }
 
 flag_values! {
-    Serials => lab::simulate::duplicates::Serials {
+    Serials => simulate::duplicates::Serials {
         /// The cell picks them
         Picked,
         /// Only the message code changes, which the scope-and-update tag leaves out
@@ -41,7 +41,7 @@ flag_values! {
 }
 
 flag_values! {
-    Memory => lab::simulate::duplicates::Memory {
+    Memory => simulate::duplicates::Memory {
         /// One list for all radio technologies, as the standard asks
         Shared,
         /// A list for each

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use crate::cli::files::Files;
 use crate::cli::flags::PagingFlags;
-use lab::simulate::report::{Distribution, write_plot};
+use simulate::report::{Distribution, write_plot};
+use warning::values;
 
 /// Far above any cell's population, and low enough that sums over handsets cannot overflow.
 const MAX_HANDSETS: u64 = 100_000_000;

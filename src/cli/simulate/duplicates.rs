@@ -7,17 +7,18 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
+use warning::values;
 
 use super::choices;
 use super::common::CommonArgs;
 use super::scenario::first_warning;
-use crate::cli::cell_file::CellFile;
 use crate::cli::files::Files;
 use crate::cli::flags::Given;
 use crate::cli::output;
-use lab::simulate::duplicates::{Comparison, Report, Series, Setup, Stay, write_capture};
-use lab::simulate::report::{Table, percent};
+use cell::CellFile;
 use lte::rrc::PagingConfig;
+use simulate::duplicates::{Comparison, Report, Series, Setup, Stay, write_capture};
+use simulate::report::{Table, percent};
 
 const DEFAULT_HANDSETS: u64 = 200;
 /// Each makes its whole journey a dozen times.
@@ -84,7 +85,7 @@ struct Summary<'a> {
     interval_ms: u64,
     lag_ms: u64,
     stay_ms: u64,
-    memory: lab::simulate::duplicates::Memory,
+    memory: simulate::duplicates::Memory,
     #[serde(flatten)]
     report: &'a Report,
 }

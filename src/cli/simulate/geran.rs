@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use super::scenario::{ScenarioArgs, Security, Summary};
+use warning::values;
 
 use super::choices::PacketForm;
 use super::common::CommonArgs;
 use crate::cli::output;
-use cbs::geran::Settings;
-use lab::simulate::geran::{Paper, Report, Simulation, write_capture};
-use lab::simulate::report::{Distribution, Table, times_table};
+use simulate::geran::{Paper, Report, Simulation, write_capture};
+use simulate::report::{Distribution, Table, times_table};
+use umts_gsm::geran::Settings;
 
 const DEFAULT_HANDSETS: u64 = 8192;
 

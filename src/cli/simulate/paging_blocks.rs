@@ -6,16 +6,17 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use phy::Bandwidth;
 use serde::Serialize;
+use warning::values;
 
 use super::common::CommonArgs;
-use crate::cli::cell_file::CellFile;
 use crate::cli::files::Files;
 use crate::cli::output;
-use lab::simulate::paging_blocks::{Model, Population, Size, Study, Way};
-use lab::simulate::report::{Distribution, Table, percent, times_table};
+use cell::CellFile;
 use lte::paging_blocks::{BLOCK_SIZES, MAX_CONTENT_OCTETS, block_octets_for};
 use lte::rrc::{Nb, PagingConfig};
 use lte::schedule::PagingBlocks;
+use simulate::paging_blocks::{Model, Population, Size, Study, Way};
+use simulate::report::{Distribution, Table, percent, times_table};
 
 const DEFAULT_HANDSETS: u64 = 4096;
 /// Stands beside the times without loss, unless `--loss` gives another.

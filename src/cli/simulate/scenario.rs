@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use serde::Serialize;
+use warning::values;
 
 use super::common::CommonArgs;
 use crate::cli::files::Files;
 use crate::cli::flags::{Given, MessageFlags};
-use cbs::{Broadcast, Policy};
-use input::key_files;
-use lab::simulate::scenario::Scenario;
+use alert_files::key_files;
+use simulate::scenario::Scenario;
+use umts_gsm::{Broadcast, Policy};
 use warning::signing::{SecretKey, Trust};
 use warning::{Composed, Disaster, Draft, Warning};
 
@@ -110,7 +111,7 @@ impl ScenarioArgs {
                 let named = options.message_id.and_then(Disaster::of);
                 let mut draft = Draft::default();
                 draft.warning_type = named.or(Some(Disaster::Test));
-                input::from_draft(draft, options)?
+                alert_files::from_draft(draft, options)?
             }
         };
         let warning = first_warning(request)?.warning;
@@ -133,7 +134,7 @@ impl ScenarioArgs {
 }
 
 /// The one warning of a request that a cell with a single warning sends.
-pub(super) fn first_warning(request: input::Submission) -> anyhow::Result<Composed> {
+pub(super) fn first_warning(request: alert_files::Submission) -> anyhow::Result<Composed> {
     if request.warnings.len() > 1 {
         tracing::warn!("only the first language is simulated");
     }
@@ -184,7 +185,7 @@ impl<'a, Settings, Report> Summary<'a, Settings, Report> {
         let Self {
             handsets, drx_ms, ..
         } = self;
-        let loss = lab::simulate::report::percent(self.loss);
+        let loss = simulate::report::percent(self.loss);
         format!("{technology}: {handsets} handsets, DRX cycle {drx_ms} ms, {loss} of blocks lost")
     }
 }

@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use anyhow::ensure;
+use warning::values;
 
 use super::choices::{Procedure, TriggerForm};
 use super::common::CommonArgs;
 use super::scenario::{ScenarioArgs, Security, Summary};
 use crate::cli::output;
-use cbs::utra::{DRX_CYCLES_MS, Settings};
-use lab::simulate::report::{percent, times_table};
-use lab::simulate::utra::{DEFAULT_HANDSETS, Report, Simulation, write_capture};
+use simulate::report::{percent, times_table};
+use simulate::utra::{DEFAULT_HANDSETS, Report, Simulation, write_capture};
+use umts_gsm::utra::{DRX_CYCLES_MS, Settings};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

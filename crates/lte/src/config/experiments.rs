@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use phy::Bandwidth;
 use serde::{Deserialize, Deserializer};
-use values::deserialize_named;
-use values::scalar::{one_of, within};
 use warning::signing::SecretKey;
+use warning::values::deserialize_named;
+use warning::values::scalar::{one_of, within};
 
 use crate::paging_blocks::{BLOCK_SIZES, block_octets_for};
 use crate::schedule::{Experiments, PagingBlocks, TagKind};

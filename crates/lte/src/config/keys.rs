@@ -3,8 +3,8 @@
 use phy::{Bandwidth, DciFormat, PhichResource};
 use serde::Deserializer;
 use serde::de::Error;
-use values::scalar::{one_of, within};
-use values::{Choice, deserialize_named};
+use warning::values::scalar::{one_of, within};
+use warning::values::{Choice, deserialize_named};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PhichDuration {

@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use anyhow::{Context, bail};
 use phy::{Bandwidth, DciFormat, Duplex, PhichResource, Tdd};
-use schedule::keys::{code_rate, cycle, period};
+use scheduler::keys::{code_rate, cycle, period};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use values::deserialize_choice;
-use values::scalar::{one_of, parsed, within};
 use warning::Plmn;
+use warning::values::deserialize_choice;
+use warning::values::scalar::{one_of, parsed, within};
 
 use crate::rrc::{self, Nb, PagingConfig, SiEntry};
 use crate::schedule::{Settings, SettingsError, Timetable};

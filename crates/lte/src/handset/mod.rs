@@ -8,11 +8,11 @@
 mod paged;
 
 pub use paged::{BlockReader, Verifier};
-pub use rrc_common::handset::{Body, Listening, Notification, Pieces, Verdict};
+pub use scheduler::rrc::handset::{Body, Listening, Notification, Pieces, Verdict};
 use warning::duplicates::Duplicates;
 
 use crate::rrc::{EtwsTag, Indications, Message, Paging, PagingConfig, Sib, Sib1};
-use rrc_common::handset::{Buffers, NEVER, Reader};
+use scheduler::rrc::handset::{Buffers, NEVER, Reader};
 use warning::signing;
 use warning::{Point, Serial};
 

@@ -20,7 +20,7 @@ pub use etws_tag::EtwsTag;
 pub use message::{Message, Sib};
 pub use occasions::{Nb, PagingConfig};
 pub use paging::{Indications, Paging, PagingBlock, blank_identities, paging, set_indications};
-pub use rrc_common::{Error, IDENTITIES, Segment, SiEntry, SiWindow};
+pub use scheduler::rrc::{Error, IDENTITIES, Segment, SiEntry, SiWindow};
 pub use sib1::sib1_bits;
 pub use sib1::{Sib1, extend_sib1};
 use warning::Plmn;

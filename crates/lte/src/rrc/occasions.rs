@@ -92,7 +92,7 @@ pub struct PagingConfig {
 
 impl PagingConfig {
     /// The cycles that SIB2 can state.
-    pub const CYCLES_MS: [u32; 4] = rrc_common::PAGING_CYCLES_MS;
+    pub const CYCLES_MS: [u32; 4] = scheduler::rrc::PAGING_CYCLES_MS;
 
     /// The settings as SIB2 states them, which are taken for FDD's until SIB1 says otherwise.
     pub const fn new(cycle_ms: u32, nb: Nb) -> Self {

@@ -2,7 +2,7 @@
 
 use phy::{Duplex, Tdd};
 use rasn::types::BitStr;
-use rrc_common::SI_PERIODS_MS;
+use scheduler::rrc::SI_PERIODS_MS;
 
 use super::asn1::messages::{BcchDlSch, Broadcast};
 use super::asn1::sib1::{self as asn, SibType};

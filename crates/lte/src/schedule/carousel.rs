@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use policy::WarningId;
-use schedule::Loss;
+use scheduler::Loss;
 
 use super::pages::Pages;
 use super::{Blocks, Broadcast, WarningSib};

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 use policy::{Carrier, Change, Load, Refusal};
-use schedule::{Cut, Messages, Payload, SibEncoder, Technology};
+use scheduler::{Cut, Messages, Payload, SibEncoder, Technology};
 use warning::{Key, Primary, Serial, Warning};
 
 use super::carousel::Seat;
@@ -100,11 +100,11 @@ impl Carrier for Timetable {
     }
 
     fn bound(&self, warning: Load<Blocks>, all: &[Load<Blocks>]) -> Duration {
-        schedule::bound(warning, all, |sib, count| self.delay_bound_ms(sib, count))
+        scheduler::bound(warning, all, |sib, count| self.delay_bound_ms(sib, count))
     }
 
     fn delays(&self, change: Change, other: Load<Blocks>, warning: Load<Blocks>) -> bool {
-        schedule::delays(change, other, warning)
+        scheduler::delays(change, other, warning)
     }
 
     fn share_etws_tag(&self, one: Serial, other: Serial) -> bool {

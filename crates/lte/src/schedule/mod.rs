@@ -20,21 +20,21 @@ mod window;
 #[cfg(test)]
 mod tests;
 
+use ::scheduler::RV_SEQUENCE;
+pub use ::scheduler::keys::HIGHEST_CODE_RATE;
+pub use ::scheduler::rrc::SI_PERIODS_MS as SI_PERIODS;
+pub use ::scheduler::{REPORT_DEADLINE, WarningSib};
 pub use carrier::Blocks;
 pub use experiments::{Experiments, PagingBlocks, TagKind};
 pub use plan::{Carries, Plan};
-pub use rrc_common::SI_PERIODS_MS as SI_PERIODS;
-use schedule::RV_SEQUENCE;
-pub use schedule::keys::HIGHEST_CODE_RATE;
-pub use schedule::{REPORT_DEADLINE, WarningSib};
 pub use scheduler::Scheduler;
 pub use settings::{Settings, SettingsError};
 pub use timetable::Timetable;
 
-pub type Controller = schedule::Controller<Timetable>;
-pub type Command = schedule::Command<Timetable>;
-type Admitted = schedule::Admitted<Blocks>;
-type Broadcast = schedule::Broadcast<Blocks>;
+pub type Controller = ::scheduler::Controller<Timetable>;
+pub type Command = ::scheduler::Command<Timetable>;
+type Admitted = ::scheduler::Admitted<Blocks>;
+type Broadcast = ::scheduler::Broadcast<Blocks>;
 
 /// SIB1 is new every 80 ms (TS 36.331 5.2.1.2), so what is on air changes only then.
 pub const SIB1_PERIOD: u64 = 80;

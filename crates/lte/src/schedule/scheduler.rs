@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 use phy::{Block, Grant};
-use schedule::{Loss, Losses, WarningSib, Warnings};
+use scheduler::{Loss, Losses, WarningSib, Warnings};
 
 use super::carousel::{Carousel, Occasion};
 use super::timetable::{Encoded, Sib1Variants, indications};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 use phy::{DciFormat, MAX_BLOCK_OCTETS};
-use schedule::{Listing, PRIMARY_DEADLINE_MS, Timing, WarningSib};
+use scheduler::{Listing, PRIMARY_DEADLINE_MS, Timing, WarningSib};
 
 use super::SI_PERIODS;
 use super::allocate::{Placement, Placements, Room, Size};

@@ -3,7 +3,7 @@
 //! A handset refuses a cell whose uplink it could not use, so SIB1 describes an ordinary one.
 
 use phy_nr::{Cell, Spacing, Tdd};
-use rrc_common::PAGING_CYCLES_MS;
+use scheduler::rrc::PAGING_CYCLES_MS;
 use warning::Plmn;
 
 use super::Error;

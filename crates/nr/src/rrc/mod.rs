@@ -15,7 +15,7 @@ pub use cell::{Access, sib1};
 pub use message::{Message, Sib};
 pub use mib::{Mib, mib};
 pub use occasions::{Monitoring, PagingConfig};
-pub use rrc_common::{Error, IDENTITIES, Segment, SiEntry, SiWindow};
+pub use scheduler::rrc::{Error, IDENTITIES, Segment, SiEntry, SiWindow};
 pub use sib1::{Sib1, extend_sib1};
 pub use warning_sibs::{encode_segment, segment_octets, sib6};
 

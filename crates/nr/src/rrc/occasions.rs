@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use phy_nr::{SYMBOLS, Tdd};
-use rrc_common::PAGING_CYCLES_MS;
+use scheduler::rrc::PAGING_CYCLES_MS;
 
 use super::asn1::downlink::{FirstOccasions, PagingFrames, Pcch, Pdcch, SlotPeriod};
 use super::asn1::{Int, List};

@@ -2,7 +2,7 @@
 
 use phy_nr::{SYMBOLS, Spacing, Symbols, Tdd};
 use rasn::types::BitStr;
-use rrc_common::SI_PERIODS_MS;
+use scheduler::rrc::SI_PERIODS_MS;
 use warning::Plmn;
 
 use super::asn1::downlink::{PdcchSetup, PdschSetup, TimeRow};

@@ -5,7 +5,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 use phy_nr::SiKind;
 use policy::{Carrier, Change, Load, Refusal};
-use schedule::{Cut, Messages, SibEncoder, Technology, WarningSib};
+use scheduler::{Cut, Messages, SibEncoder, Technology, WarningSib};
 use warning::{Key, Primary, Warning};
 
 use super::{Block, Sib1Variants, Timetable};
@@ -58,11 +58,11 @@ impl Carrier for Timetable {
     }
 
     fn bound(&self, warning: Load<Blocks>, all: &[Load<Blocks>]) -> Duration {
-        schedule::bound(warning, all, |sib, count| self.delay_bound_ms(sib, count))
+        scheduler::bound(warning, all, |sib, count| self.delay_bound_ms(sib, count))
     }
 
     fn delays(&self, change: Change, other: Load<Blocks>, warning: Load<Blocks>) -> bool {
-        schedule::delays(change, other, warning)
+        scheduler::delays(change, other, warning)
     }
 }
 

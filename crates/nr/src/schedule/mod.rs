@@ -16,15 +16,15 @@ mod window;
 #[cfg(test)]
 mod tests;
 
+pub use ::scheduler::WarningSib;
 pub use blocks::Block;
 pub use downlink::Downlink;
-pub use schedule::WarningSib;
 pub use scheduler::{Carries, Plan, Scheduler, Si};
 pub use settings::{Settings, SettingsError};
 pub use timetable::{Sib1Variants, Timetable};
 
-pub type Controller = schedule::Controller<Timetable>;
-pub type Command = schedule::Command<Timetable>;
+pub type Controller = ::scheduler::Controller<Timetable>;
+pub type Command = ::scheduler::Command<Timetable>;
 
 /// SIB1 is new every 160 ms (TS 38.331 5.2.1), so what is on air changes only then.
 pub const SIB1_PERIOD_MS: u64 = 160;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use schedule::{Loss, Losses, Messages, WarningSib, Warnings};
+use scheduler::{Loss, Losses, Messages, WarningSib, Warnings};
 use warning::Key;
 
 use super::{Block, Command, SIB1_INTERVAL_MS, SIB1_PERIOD_MS, Sib1Variants, Timetable};

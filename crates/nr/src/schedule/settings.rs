@@ -1,8 +1,8 @@
 //! What the scheduler must know of its cell, and why a cell is refused.
 
 use phy_nr::MAX_BLOCK_OCTETS;
-use rrc_common::SI_PERIODS_MS;
-use schedule::keys::HIGHEST_CODE_RATE;
+use scheduler::keys::HIGHEST_CODE_RATE;
+use scheduler::rrc::SI_PERIODS_MS;
 
 use super::SIB1_INTERVAL_MS;
 use crate::rrc;

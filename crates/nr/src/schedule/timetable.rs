@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use phy_nr::{MAX_BLOCK_OCTETS, SiKind};
-use schedule::{Listing, PRIMARY_DEADLINE_MS, Timing, WarningSib};
+use scheduler::{Listing, PRIMARY_DEADLINE_MS, Timing, WarningSib};
 
 use super::blocks::{Block, Sizes};
 use super::window::{Planner, Window};

@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 use phy_nr::SYMBOLS;
-use rrc_common::SI_PERIODS_MS;
-use schedule::{RV_SEQUENCE, WarningSib};
+use scheduler::rrc::SI_PERIODS_MS;
+use scheduler::{RV_SEQUENCE, WarningSib};
 
 use super::{HYPERFRAME_MS, SIB1_PERIOD_MS, Settings, SettingsError};
 use crate::rrc::{Monitoring, SiWindow, Sib1};

@@ -1,7 +1,7 @@
 //! The messages of the broadcast and paging channels, and the warning SIBs.
 
 use rasn::prelude::*;
-use rrc_common::{WarningKey, WarningSegment, choices, sequences};
+use scheduler::rrc::{WarningKey, WarningSegment, choices, sequences};
 
 use super::neighbours::{Sib3, Sib4, Sib5, Sib6, Sib7, Sib8, Sib9};
 use super::sib1::Sib1;

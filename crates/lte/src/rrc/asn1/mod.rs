@@ -6,4 +6,4 @@ pub(super) mod sib1;
 pub(super) mod sib1_later;
 pub(super) mod sib2;
 
-pub(super) use rrc_common::per::*;
+pub(super) use scheduler::rrc::per::*;

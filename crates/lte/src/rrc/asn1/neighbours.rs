@@ -2,7 +2,7 @@
 //! message can be found only by reading it.
 
 use rasn::prelude::*;
-use rrc_common::{choices, sequences};
+use scheduler::rrc::{choices, sequences};
 
 use super::sib1::{PMax, QRxLevMin};
 use super::{Bits8, Bits16, Enumerated, Int, List, SmallNumber};

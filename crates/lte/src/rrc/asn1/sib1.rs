@@ -1,7 +1,7 @@
 //! SystemInformationBlockType1 of Release 8, and the contents of its late extension.
 
 use rasn::prelude::*;
-use rrc_common::{PlmnIdentity, choices, sequences};
+use scheduler::rrc::{PlmnIdentity, choices, sequences};
 
 use super::{Bits16, Enumerated, Int, List, SmallNumber};
 

@@ -2,7 +2,7 @@
 //! message ends and its padding begins.
 
 use rasn::prelude::*;
-use rrc_common::{PlmnIdentity, choices, sequences};
+use scheduler::rrc::{PlmnIdentity, choices, sequences};
 
 use super::sib1::{CellIdentity, PlmnInfo, QRxLevMin};
 use super::{Bits8, Bits16, Enumerated, Int, List, SmallNumber, read};

@@ -1,7 +1,7 @@
 //! SystemInformationBlockType2.
 
 use rasn::prelude::*;
-use rrc_common::{choices, sequences};
+use scheduler::rrc::{choices, sequences};
 
 use super::{Bits16, Enumerated, Int, List};
 

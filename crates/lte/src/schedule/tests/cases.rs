@@ -6,7 +6,7 @@ use super::trial::Trial;
 use super::{cell, cmas, etws, repeated};
 use crate::schedule::{Controller, Timetable};
 use policy::{End, MAX_WARNINGS, Now, Refusal};
-use schedule::MAX_COMMANDS;
+use scheduler::MAX_COMMANDS;
 
 fn trial(text: &str) -> Trial {
     Trial::new(cell(text).timetable().unwrap(), 0)

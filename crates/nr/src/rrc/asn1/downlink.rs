@@ -1,7 +1,7 @@
 //! DownlinkConfigCommonSIB: the carrier, the control channel and paging.
 
 use rasn::prelude::*;
-use rrc_common::{choices, sequences};
+use scheduler::rrc::{choices, sequences};
 
 use super::{Bits16, Enumerated, Int, List, Numerology, PMax};
 

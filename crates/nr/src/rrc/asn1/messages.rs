@@ -1,7 +1,7 @@
 //! The messages of the broadcast channels, and the warning SIBs.
 
 use rasn::prelude::*;
-use rrc_common::{WarningKey, WarningSegment, choices, sequences};
+use scheduler::rrc::{WarningKey, WarningSegment, choices, sequences};
 
 use super::neighbours::{Sib2, Sib3, Sib4, Sib5, Sib9};
 use super::sib1::Sib1Head;

@@ -6,7 +6,7 @@ pub(super) mod neighbours;
 pub(super) mod sib1;
 pub(super) mod uplink;
 
-pub(super) use rrc_common::per::*;
+pub(super) use scheduler::rrc::per::*;
 
 /// `SubcarrierSpacing`: 15 kHz times two to this power.
 pub(super) type Numerology = Enumerated<7>;

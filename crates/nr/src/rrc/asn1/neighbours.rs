@@ -2,7 +2,7 @@
 //! in an SI message can be found only by reading it.
 
 use rasn::prelude::*;
-use rrc_common::{choices, sequences};
+use scheduler::rrc::{choices, sequences};
 
 use super::downlink::Bands;
 use super::{Arfcn, Bits8, Enumerated, Int, List, Numerology, PMax, QQualMin, QRxLevMin};

@@ -2,7 +2,7 @@
 //! the serving cell. That lets a schedule be put into a SIB1 whose other bits stay as they are.
 
 use rasn::prelude::*;
-use rrc_common::{PlmnIdentity, choices, sequences};
+use scheduler::rrc::{PlmnIdentity, choices, sequences};
 
 use super::downlink::DownlinkConfig;
 use super::uplink::{RachGeneric, UplinkConfig};

@@ -1,7 +1,7 @@
 //! UplinkConfigCommonSIB. The cell receives nothing, but a handset camps only where it could send.
 
 use rasn::prelude::*;
-use rrc_common::{choices, sequences};
+use scheduler::rrc::{choices, sequences};
 
 use super::downlink::{Bands, Bwp, Carriers, TimeRow};
 use super::{Arfcn, Enumerated, Int, List, Numerology, PMax};

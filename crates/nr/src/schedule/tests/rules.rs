@@ -1,7 +1,7 @@
 //! Seeded property tests: every identity is alerted within the stated bound.
 
 use fastrand::Rng;
-use rrc_common::PAGING_CYCLES_MS;
+use scheduler::rrc::PAGING_CYCLES_MS;
 
 use super::trial::Trial;
 use super::*;

@@ -1,0 +1,196 @@
+//! An NR cell.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use nr::Band;
+use nr::schedule::{Carries, Command, Downlink, SIB1_PERIOD_MS, Scheduler, Timetable};
+use phy_nr::{Chunk, Ci16, P_RNTI, SI_RNTI, SYMBOLS, Samples, Slot, Transmitter};
+use radio::capture::Packet;
+use radio::pipeline::{Mark, Rendering, Technology};
+use radio::{Signal, Standard};
+use scheduler::WarningSib;
+use warning::values::Choice;
+
+use super::{CellSummary, InFormat, OwnCell, Rat, Transmission, mark_of_warning};
+
+#[derive(Clone, Debug)]
+pub struct Nr {
+    timetable: Arc<Timetable>,
+    downlink: Downlink,
+    band: Band,
+}
+
+impl Nr {
+    pub fn open(config: &nr::Config) -> Result<Self> {
+        Ok(Self {
+            timetable: config.timetable()?,
+            downlink: config.downlink()?,
+            band: config.band(),
+        })
+    }
+
+    pub fn phy_cell(&self) -> phy_nr::Cell {
+        self.downlink.cell
+    }
+}
+
+impl Technology for Nr {
+    type Command = Command;
+    type Scheduler = (Scheduler, Downlink);
+    type Slot = Slot;
+    type Transmitter = InFormat<Transmitter, Transmitter<Ci16>>;
+    type Samples = InFormat<Samples, Samples<Ci16>>;
+
+    fn scheduler(&self, first_slot: u64) -> Self::Scheduler {
+        (
+            Scheduler::new(Arc::clone(&self.timetable), first_slot),
+            self.downlink,
+        )
+    }
+
+    fn handle((scheduler, _): &mut Self::Scheduler, command: Command) {
+        scheduler.handle(command);
+    }
+
+    fn lost((scheduler, _): &mut Self::Scheduler, slot: u64) {
+        scheduler.lost(slot);
+    }
+
+    fn tick(
+        (scheduler, downlink): &mut Self::Scheduler,
+        slot: u64,
+        mark: impl FnMut(Mark),
+    ) -> Slot {
+        let plan = scheduler.tick(slot);
+        let block = plan.si.as_ref().map(|si| match si.carries {
+            Carries::Sib1 => Mark::Sib1,
+            Carries::Warning {
+                sib, key, number, ..
+            } => mark_of_warning(sib, key, number),
+        });
+        let page = plan.paged.then_some(Mark::Paging);
+        block.into_iter().chain(page).for_each(mark);
+        downlink.slot(plan)
+    }
+
+    fn transmitter(&self, rendering: Rendering) -> Result<Self::Transmitter> {
+        let options = phy_nr::Options {
+            in_flight: rendering.in_flight,
+            fft_len: rendering.fft_len,
+            vectors: rendering.vectors,
+        };
+        Ok(match rendering.ci16 {
+            false => InFormat::Cf32(Transmitter::in_format(self.phy_cell(), options)?),
+            true => InFormat::Ci16(Transmitter::in_format(self.phy_cell(), options)?),
+        })
+    }
+
+    fn render(transmitter: &mut Self::Transmitter, slot: &Slot) -> Result<Self::Samples> {
+        Ok(match transmitter {
+            InFormat::Cf32(transmitter) => InFormat::Cf32(transmitter.render(slot)?),
+            InFormat::Ci16(transmitter) => InFormat::Ci16(transmitter.render(slot)?),
+        })
+    }
+
+    fn chunks(samples: &Self::Samples, _port: usize) -> impl Iterator<Item = Chunk<'_>> {
+        match samples {
+            InFormat::Cf32(samples) => InFormat::Cf32(samples.pieces()),
+            InFormat::Ci16(samples) => InFormat::Ci16(samples.pieces()),
+        }
+    }
+
+    fn is_captured(slot: &Slot) -> bool {
+        slot.block.is_some() || slot.slot == 0
+    }
+
+    fn packets(&self, slot: &Slot) -> Vec<Packet> {
+        nr::capture::slot(&self.downlink.cell, slot)
+    }
+}
+
+impl OwnCell for Nr {
+    type Timetable = Timetable;
+
+    const SIB1_PERIOD_MS: u64 = SIB1_PERIOD_MS;
+
+    fn timetable(&self) -> &Arc<Timetable> {
+        &self.timetable
+    }
+
+    fn signal(&self) -> Signal {
+        let cell = self.phy_cell();
+        Signal {
+            standard: standard(self.band),
+            pci: cell.pci,
+            prb: cell.prb.into(),
+            spacing_hz: cell.spacing.hz(),
+            fft_len: cell.fft_len(),
+            ports: 1,
+            frequency: Some(cell.frequency_hz as f64),
+        }
+    }
+
+    fn summary(&self) -> CellSummary {
+        let (cell, settings) = (self.phy_cell(), self.timetable.settings());
+        CellSummary {
+            rat: Rat::Nr.choice_name(),
+            prb: cell.prb.into(),
+            duplex: cell.tdd.map_or("fdd", |_| "tdd"),
+            tdd_config: None,
+            special_subframe: None,
+            nr_band: Some(self.band.number()),
+            ports: 1,
+            dci: "1_0",
+            max_code_rate: settings.max_code_rate,
+            segment_octets: self.timetable.block_octets(),
+            period_ms: settings.period_ms,
+            window_ms: self.timetable.window_ms(),
+            cycle_ms: self.timetable.idle_sib1().paging.cycle_ms,
+        }
+    }
+
+    fn period_ms(&self, sib: WarningSib) -> u32 {
+        self.timetable.period_ms(sib)
+    }
+
+    fn primary_bound_ms(&self) -> u64 {
+        self.timetable.delay_bound_ms(WarningSib::Primary, 1)
+    }
+
+    fn with_segment_limit(&self, octets: usize) -> Result<Self> {
+        let mut settings = self.timetable.settings().clone();
+        settings.segment_limit = Some(octets);
+        Ok(Self {
+            timetable: Timetable::new(settings)?,
+            ..*self
+        })
+    }
+
+    fn downlink_slots(&self) -> u64 {
+        let cell = self.phy_cell();
+        let is_whole = |&slot: &u8| usize::from(cell.downlink_symbols(slot)) == SYMBOLS;
+        (0..cell.spacing.slots_per_frame()).filter(is_whole).count() as u64
+    }
+
+    fn transmissions(slot: &Slot) -> impl Iterator<Item = Transmission<'_>> {
+        let block = slot.block.iter().map(|block| Transmission {
+            rnti: SI_RNTI,
+            payload: &block.payload,
+            rv: block.grant.rv,
+            prbs: block.grant.vrbs,
+        });
+        block.chain(slot.short_message.iter().map(|message| Transmission {
+            rnti: P_RNTI,
+            payload: std::slice::from_ref(&message.bits),
+            rv: 0,
+            prbs: 0,
+        }))
+    }
+}
+
+pub(crate) fn standard(band: Band) -> Standard {
+    Standard::Nr {
+        band: band.number() as u8,
+    }
+}

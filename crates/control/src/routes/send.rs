@@ -1,0 +1,247 @@
+//! Sending a warning, and the dry run of that.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use alert_files::{MAX_FILE_OCTETS, Options, warning_file};
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{Query, State};
+use axum::http::{StatusCode, Uri};
+use axum::{Extension, Json};
+use jiff::Timestamp;
+use policy::{Request, Selection};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use tokio::sync::Semaphore;
+use utoipa::IntoParams;
+use warning::Key;
+
+use super::warnings::parse_key;
+use super::{Api, Failure, off_thread, schemas, source};
+use crate::Service;
+use crate::reports::{Problem, Scheduled, SendReport, WarningList};
+
+const BODY_TIME: Duration = Duration::from_secs(30);
+const SMALL_BODY_OCTETS: u64 = 256 << 10;
+const LARGE_BODIES_AT_ONCE: usize = 2;
+const DRY_RUNS_AT_ONCE: usize = 2;
+const MAX_NAME_CHARACTERS: usize = 255;
+const STALL_NOTE: &str =
+    "The sink is taking no samples, so nothing goes on air, and no time holds, until it does.";
+
+/// Large bodies take turns, which bounds memory, and so do dry runs, which come with every
+/// keystroke in a console. Other requests wait for neither.
+#[derive(Clone)]
+pub(super) struct Turns {
+    large_bodies: Arc<Semaphore>,
+    dry_runs: Arc<Semaphore>,
+}
+
+impl Turns {
+    pub(super) fn new() -> Self {
+        Self {
+            large_bodies: Arc::new(Semaphore::new(LARGE_BODIES_AT_ONCE)),
+            dry_runs: Arc::new(Semaphore::new(DRY_RUNS_AT_ONCE)),
+        }
+    }
+}
+
+/// The query parameters that are not `alert_files::Options`.
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(default)]
+#[into_params(parameter_in = Query)]
+struct Handling {
+    /// Say what would happen, and change nothing.
+    dry_run: bool,
+    /// Send a CAP alert even though the cell has had it, or its Update or Cancel, before.
+    again: bool,
+    /// Warnings that stop as this starts, each as MESSAGE_ID/SERIAL, with commas between.
+    replace: Option<String>,
+    /// What refusals and the log call the body. The first 255 characters are used.
+    name: Option<String>,
+}
+
+impl Handling {
+    fn replaced(&self) -> Result<Vec<Key>, Failure> {
+        let parse = |key: &str| {
+            let parts = key.split_once('/');
+            let (message_id, serial) = parts.ok_or("write MESSAGE_ID/SERIAL, as in 4380/0x4011")?;
+            parse_key(message_id, serial)
+        };
+        let keys = self.replace.iter().flat_map(|list| list.split(','));
+        let keys: Result<_, String> = keys.map(parse).collect();
+        keys.map_err(|problem| Failure::bad_request(format!("replace: {problem}")))
+    }
+}
+
+/// Send a warning, or a CAP Alert, Update or Cancel
+///
+/// All of a request is carried out, or none. The body's content tells its format, whatever
+/// Content-Type says. Query parameters override the body.
+#[utoipa::path(
+    post, path = "/v1/warnings", operation_id = "sendWarning",
+    params(Handling, schemas::Options),
+    request_body(description = "A warning file in JSON or TOML, or a CAP 1.1 or 1.2 alert.", content(
+        (schemas::Draft = "application/json", example = json!({"text": "This is a test."})),
+        (String = "application/toml"),
+        (String = "application/cap+xml"),
+    )),
+    responses(
+        (status = 200, body = SendReport, description = "Nothing new has started: this was a dry \
+            run, a CAP Cancel, or a warning that is on air already."),
+        (status = 201, body = SendReport, description = "The warnings are on disk and scheduled."),
+        (status = 400, body = Problem, description = "An unknown or malformed query parameter, or \
+            a body that broke off."),
+        (status = 408, body = Problem, description = "The body took more than 30 s."),
+        (status = 409, body = Problem, description = "The serial is on air with other contents, \
+            the alert has ended or been superseded, a drill would displace an Actual alert, or \
+            the cell holds 64 warnings."),
+        (status = 413, body = Problem, description = "The body is larger than 32 MiB."),
+        (status = 422, body = Problem, description = "The body is not a warning that this cell \
+            can send, or the alert has expired."),
+        (status = 503, body = Problem, description = "The cell is stopping, or is busy."),
+        (status = 507, body = Problem, description = "The state file cannot be written. Nothing \
+            has started, but a CAP Cancel has stopped its warnings."),
+    ),
+)]
+pub(super) async fn send(
+    State(api): State<Api>,
+    Extension(peer): Extension<SocketAddr>,
+    uri: Uri,
+    body: Body,
+) -> Result<(StatusCode, Json<SendReport>), Failure> {
+    let Api { service, turns, .. } = api;
+    let received_at = Some(service.metrics().clock.get());
+    let (handling, options) = parse_query(&uri)?;
+    let (replaced, dry_run) = (handling.replaced()?, handling.dry_run);
+    let name = handling.name.as_deref();
+    let name = name.map(|name| name.chars().take(MAX_NAME_CHARACTERS).collect::<String>());
+
+    let size = body.size_hint();
+    if size.lower() > MAX_FILE_OCTETS as u64 {
+        return Err(too_large());
+    }
+    let mut turn = match size.upper() {
+        Some(..=SMALL_BODY_OCTETS) => None,
+        _ => turns.large_bodies.acquire_owned().await.ok(),
+    };
+    let contents = read_body(body).await?;
+    if dry_run && turn.is_none() {
+        turn = turns.dry_runs.acquire_owned().await.ok();
+    }
+    let report = off_thread(move || {
+        let (_turn, name) = (turn, name.as_deref());
+        let file = name.unwrap_or("the request");
+        let submission =
+            warning_file::load(file, &contents, &options, service.cap(), Timestamp::now())
+                .map_err(|error| Failure::new(StatusCode::UNPROCESSABLE_ENTITY, error))?;
+        let source = name.map_or(source(peer), |name| format!("{} ({name})", source(peer)));
+        let request = submission.request(&source).with(|start| {
+            (start.again, start.received_at) = (handling.again, received_at);
+            if !replaced.is_empty() {
+                start.replaces = Selection::Keys(replaced.clone());
+            }
+        });
+        let notes = submission.all_notes().cloned().collect();
+        let report = submit(&service, &request, notes, dry_run);
+        let mut report = report.map_err(|failure| failure.in_file(name))?;
+        note_unreplaced(&mut report, &replaced);
+        Ok(report)
+    })
+    .await?;
+    let is_new = |scheduled: &Scheduled| !scheduled.already_on_air;
+    let status = match !dry_run && report.warnings.iter().any(is_new) {
+        true => StatusCode::CREATED,
+        false => StatusCode::OK,
+    };
+    Ok((status, Json(report)))
+}
+
+fn submit(
+    service: &Service,
+    request: &Request,
+    mut notes: Vec<String>,
+    dry_run: bool,
+) -> Result<SendReport, Failure> {
+    let outcome = match dry_run {
+        true => service.rehearse(request)?,
+        false => service.submit(request)?,
+    };
+    notes.extend(outcome.notes);
+    if !outcome.warnings.is_empty() && service.snapshot().stalled {
+        notes.push(STALL_NOTE.into());
+    }
+    let scheduled = |receipt| Scheduled::new(receipt, service);
+    Ok(SendReport {
+        dry_run,
+        warnings: outcome.warnings.iter().map(scheduled).collect(),
+        stopped: WarningList::new(&outcome.stopped, service).warnings,
+        notes,
+    })
+}
+
+/// The warning to be replaced may have ended by itself, which is no reason to hold the new one back.
+fn note_unreplaced(report: &mut SendReport, replaced: &[Key]) {
+    for &Key { message_id, serial } in replaced {
+        let mut stopped = report.stopped.iter();
+        if !stopped.any(|old| (old.message_id, old.serial) == (message_id, serial)) {
+            report.notes.push(format!(
+                "This does not replace warning {message_id} {serial}, which may have ended."
+            ));
+        }
+    }
+}
+
+fn parse_query(uri: &Uri) -> Result<(Handling, Options), Failure> {
+    let documented = [
+        Handling::into_params(|| None),
+        schemas::Options::into_params(|| None),
+    ];
+    let [own, shaping] = documented.map(|all| Vec::from_iter(all.into_iter().map(|one| one.name)));
+    let (mut handling, mut options) = (Vec::new(), Vec::new());
+    for pair in uri
+        .query()
+        .unwrap_or("")
+        .split('&')
+        .filter(|pair| !pair.is_empty())
+    {
+        match pair.split('=').next().unwrap_or("").to_owned() {
+            key if own.contains(&key) => handling.push(pair),
+            key if shaping.contains(&key) => options.push(pair),
+            key => {
+                let known = [own, shaping].concat().join("`, `");
+                let problem = format!("unknown query key `{key}`, expected one of `{known}`");
+                return Err(Failure::bad_request(problem));
+            }
+        }
+    }
+    Ok((parse_pairs(&handling)?, parse_pairs(&options)?))
+}
+
+fn parse_pairs<T: DeserializeOwned>(pairs: &[&str]) -> Result<T, Failure> {
+    let uri = Uri::try_from(format!("/?{}", pairs.join("&"))).map_err(Failure::bad_request)?;
+    let query = Query::try_from_uri(&uri).map_err(|why| Failure::bad_request(why.body_text()))?;
+    Ok(query.0)
+}
+
+async fn read_body(body: Body) -> Result<Bytes, Failure> {
+    match tokio::time::timeout(BODY_TIME, axum::body::to_bytes(body, MAX_FILE_OCTETS)).await {
+        Ok(Ok(contents)) => Ok(contents),
+        // An error of the connection has a cause, and reaching the limit has none.
+        Ok(Err(error)) => match error.into_inner().source() {
+            Some(cause) => Err(Failure::bad_request(format!("the body broke off: {cause}"))),
+            None => Err(too_large()),
+        },
+        Err(_) => Err(Failure::new(
+            StatusCode::REQUEST_TIMEOUT,
+            format!("the body must arrive within {} s", BODY_TIME.as_secs()),
+        )),
+    }
+}
+
+fn too_large() -> Failure {
+    let mebibytes = MAX_FILE_OCTETS >> 20;
+    let problem = format!("the body is larger than the limit of {mebibytes} MiB");
+    Failure::new(StatusCode::PAYLOAD_TOO_LARGE, problem)
+}

@@ -1,0 +1,49 @@
+//! What the LTE and NR schedulers share. No I/O, no clock and no threads: time is an argument.
+//!
+//! A [`Controller`] holds a cell's policy, off the real-time threads, and turns its effects into
+//! [`Command`]s. A technology's scheduler takes those and reports through [`SharedProgress`],
+//! without locking, allocating or freeing. It keeps its [`Warnings`] here, which say what SIB1
+//! lists and whose turn a window is, and its [`Losses`], which say what is owed again.
+
+mod bound;
+mod broadcast;
+mod command;
+mod controller;
+pub mod keys;
+mod losses;
+mod messages;
+#[macro_use]
+pub mod rrc;
+mod segment;
+mod sibs;
+mod warnings;
+
+pub use bound::{PRIMARY_DEADLINE_MS, bound, delays};
+pub use broadcast::Broadcast;
+pub use command::{Admitted, Change, Command, SharedProgress, Technology};
+pub use controller::{Controller, MAX_COMMANDS};
+pub use losses::{Loss, Losses, REPORT_DEADLINE};
+pub use messages::{Messages, Payload, SibEncoder};
+pub use segment::{Cut, cut, split};
+pub use sibs::{Listing, WarningSib};
+pub use warnings::{Sending, Warnings};
+
+/// The redundancy versions in the order in which handsets expect them (TS 36.321 5.3.1).
+pub const RV_SEQUENCE: [u8; 4] = [0, 2, 3, 1];
+
+/// A scheduler's times, in its ticks: subframes for LTE, slots for NR.
+#[derive(Clone, Copy, Debug)]
+pub struct Timing {
+    pub ticks_per_ms: u64,
+    /// The paging cycle.
+    pub cycle: u64,
+    /// The longest that a handset takes to read SIB1 once it has been paged.
+    pub sib1_wait: u64,
+}
+
+impl Timing {
+    /// How long after paging starts the last identity has woken and read SIB1.
+    pub fn wake_time(self) -> u64 {
+        self.cycle + self.sib1_wait
+    }
+}
