@@ -18,8 +18,9 @@ pub trait Technology: Carrier + Debug + Send + Sync + 'static {
     /// A host's SIB1 in every form that the scheduler may need.
     type Sib1: Debug + Send + Sync;
 
-    /// Whether a warning must be encoded afresh, as when its signature is getting old.
-    fn is_stale(&self, _encoded: &Self::Encoded, _now: Timestamp) -> bool {
+    /// Does any work that a warning needs while it is on air, and says whether there was some.
+    /// The controller calls this regularly, off the real-time threads.
+    fn maintain(&self, _warning: &Admitted<Self::Encoded>, _now: Timestamp) -> bool {
         false
     }
 }
@@ -91,8 +92,6 @@ pub struct Change<T: Technology> {
     pub stop: Vec<(WarningId, End)>,
     pub start: Vec<Arc<Admitted<T::Encoded>>>,
     pub sib1: Option<Arc<T::Sib1>>,
-    /// A warning that [was stale](Technology::is_stale), encoded afresh.
-    pub renewed: Option<(WarningId, Arc<T::Encoded>)>,
 }
 
 impl<T: Technology> Default for Change<T> {
@@ -101,7 +100,6 @@ impl<T: Technology> Default for Change<T> {
             stop: Vec::new(),
             start: Vec::new(),
             sib1: None,
-            renewed: None,
         }
     }
 }

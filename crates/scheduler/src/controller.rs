@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use policy::{Decision, Effects, Entry, Event, MAX_WARNINGS, Now, Offer, Outcome, Policy};
-use policy::{Refusal, Request, Start, WarningId};
+use policy::{Refusal, Request, Start};
 use warning::Warning;
 
 use crate::{Admitted, Change, Command, Technology};
@@ -21,8 +21,6 @@ pub struct Controller<T: Technology> {
     events: Vec<Event>,
     in_flight: Vec<Arc<Change<T>>>,
     admitted: Vec<Arc<Admitted<T::Encoded>>>,
-    /// The oldest first.
-    renewed: Vec<(WarningId, Arc<T::Encoded>)>,
     sib1s: Vec<Arc<T::Sib1>>,
 }
 
@@ -35,7 +33,6 @@ impl<T: Technology> Controller<T> {
             events: Vec::new(),
             in_flight: Vec::new(),
             admitted: Vec::new(),
-            renewed: Vec::new(),
             sib1s: Vec::new(),
         }
     }
@@ -97,7 +94,9 @@ impl<T: Technology> Controller<T> {
             let effects = self.policy.handle_timeout(now);
             self.carry_out(effects);
         }
-        self.renew_one(now);
+        // One warning at a time keeps the call short.
+        let mut admitted = self.admitted.iter();
+        admitted.any(|warning| self.carrier.maintain(warning, now.wall));
     }
 
     /// Hands over a host's new SIB1, such as one with another value tag.
@@ -149,26 +148,6 @@ impl<T: Technology> Controller<T> {
         }
     }
 
-    /// One at a time keeps the call short.
-    fn renew_one(&mut self, now: Now) -> Option<()> {
-        let is_due = |admitted: &&Arc<Admitted<T::Encoded>>| {
-            let renewed = self.renewed.iter().rfind(|(id, _)| *id == admitted.id);
-            let latest = renewed.map_or(&admitted.encoded, |(_, encoded)| encoded);
-            self.carrier.is_stale(latest, now.wall)
-                && self.policy.entries().any(|entry| entry.id == admitted.id)
-        };
-        let due = self.admitted.iter().find(is_due)?;
-        self.check_not_busy().ok()?;
-        let encoded = self.carrier.encode(&due.warning, now.wall).ok()?;
-        let renewed = (due.id, Arc::new(encoded));
-        self.issue(Change {
-            renewed: Some(renewed.clone()),
-            ..Change::default()
-        });
-        self.renewed.push(renewed);
-        Some(())
-    }
-
     fn issue(&mut self, change: Change<T>) {
         let change = Arc::new(change);
         self.in_flight.push(Arc::clone(&change));
@@ -178,6 +157,5 @@ impl<T: Technology> Controller<T> {
     fn free_handled_commands(&mut self) {
         (self.in_flight).retain(|change| Arc::strong_count(change) > 1);
         self.sib1s.retain(|sib1| Arc::strong_count(sib1) > 1);
-        (self.renewed).retain(|(_, encoded)| Arc::strong_count(encoded) > 1);
     }
 }

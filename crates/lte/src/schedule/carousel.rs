@@ -8,8 +8,8 @@ use std::sync::Arc;
 use policy::WarningId;
 use scheduler::Loss;
 
-use super::pages::Pages;
-use super::{Blocks, Broadcast, WarningSib};
+use super::pages::{PageSupply, Pages};
+use super::{Broadcast, WarningSib};
 use crate::paging_blocks::{REUSE_GUARD, SEQUENCES, occasions_before};
 use crate::rrc::{Indications, PagingConfig};
 
@@ -19,8 +19,8 @@ const SHORTEST_TURN: u64 = REUSE_GUARD / (SEQUENCES as u64 - 1);
 /// A broadcast's place on the carousel.
 #[derive(Debug, Default)]
 pub struct Seat {
-    /// Its blocks with a later signature than they were admitted with. The controller keeps them too.
-    pub renewed: Option<Arc<Blocks>>,
+    /// Its pages, with the latest signature that the scheduler has been handed.
+    pages: Option<Arc<Pages>>,
     next_page: u8,
     /// The occasion after its latest turn began; 0 before its first.
     waiting_since: u64,
@@ -89,6 +89,12 @@ impl Carousel {
         occasion: Occasion,
         repeats: u8,
     ) -> Option<(&'a [u8], Option<Loss>)> {
+        for broadcast in broadcasts.iter_mut() {
+            let supply = broadcast.warning.pages.as_ref();
+            if let Some(pages) = supply.and_then(PageSupply::take_fresh) {
+                broadcast.seat.pages = Some(pages);
+            }
+        }
         // A new primary notification does not wait for the end of a turn.
         let is_urgent = broadcasts.iter().any(is_new_primary);
         let going_on = self.turn.and_then(|turn| {
@@ -165,8 +171,7 @@ impl Carousel {
 }
 
 fn pages_of(broadcast: &Broadcast) -> Option<&Pages> {
-    let renewed = broadcast.seat.renewed.as_deref();
-    renewed.unwrap_or(&broadcast.warning).pages.as_ref()
+    broadcast.seat.pages.as_deref()
 }
 
 fn is_new_primary(broadcast: &Broadcast) -> bool {

@@ -8,13 +8,10 @@ use scheduler::{Cut, Messages, Payload, SibEncoder, Technology};
 use warning::{Key, Primary, Serial, Warning};
 
 use super::carousel::Seat;
-use super::pages::Pages;
+use super::pages::{PageSupply, Pages};
 use super::timetable::{Encoded, Sib1Variants};
-use super::{SettingsError, Timetable, WarningSib};
+use super::{Admitted, SettingsError, Timetable, WarningSib};
 use crate::rrc;
-
-/// A warning may stay on air for days, and handsets believe a signature for an hour.
-const RENEW_AFTER_S: u32 = 300;
 
 /// A warning's messages, each padded to its transport block.
 #[derive(Debug)]
@@ -23,7 +20,7 @@ pub struct Blocks {
     /// SIB1 with this warning's experimental ETWS tag.
     pub(super) tagged_sib1: Option<Sib1Variants>,
     /// Its experimental paging blocks.
-    pub(super) pages: Option<Pages>,
+    pub(super) pages: Option<PageSupply>,
 }
 
 impl Payload for Blocks {
@@ -35,7 +32,7 @@ impl Payload for Blocks {
     }
 
     fn paging_pages(&self) -> usize {
-        self.pages.as_ref().map_or(0, Pages::count)
+        self.pages.as_ref().map_or(0, |supply| supply.count)
     }
 
     fn rewind(seat: &mut Seat) {
@@ -84,14 +81,10 @@ impl Carrier for Timetable {
         let tag_kind = settings.experiments.etws_tag.filter(|_| warning.is_etws());
         let tag = tag_kind.map(|kind| kind.of(warning.key.serial));
         let tagged_sib1 = tag.map(|tag| self.sib1_variants(&settings.sib1, Some(tag)));
-        let pages = settings.experiments.paging_blocks.as_ref().map(|blocks| {
-            let octets = self.page(Default::default()).payload.len();
-            Pages::new(warning, warning.is_etws(), blocks, octets, seconds(now))
-        });
         Ok(Blocks {
             messages,
             tagged_sib1: tagged_sib1.transpose().map_err(unfit)?,
-            pages: pages.transpose()?,
+            pages: self.pages(warning, now)?.map(PageSupply::new),
         })
     }
 
@@ -116,15 +109,24 @@ impl Carrier for Timetable {
 impl Technology for Timetable {
     type Sib1 = Sib1Variants;
 
-    fn is_stale(&self, blocks: &Blocks, now: Timestamp) -> bool {
+    /// Signs the experimental paging blocks afresh when their signature is getting old.
+    fn maintain(&self, admitted: &Admitted, now: Timestamp) -> bool {
         let paging_blocks = self.settings().experiments.paging_blocks.as_ref();
-        let is_old = |pages: &Pages| pages.signed_at.abs_diff(seconds(now)) >= RENEW_AFTER_S;
-        paging_blocks.is_some_and(|settings| settings.signer.is_some())
-            && blocks.pages.as_ref().is_some_and(is_old)
+        let is_signed = paging_blocks.is_some_and(|settings| settings.signer.is_some());
+        let sign = || self.pages(&admitted.warning, now).ok()?;
+        is_signed && (admitted.pages.as_ref()).is_some_and(|pages| pages.renew(seconds(now), sign))
     }
 }
 
 impl Timetable {
+    /// The warning's experimental paging blocks, if the cell sends such.
+    fn pages(&self, warning: &Warning, now: Timestamp) -> Result<Option<Pages>, Refusal> {
+        let octets = self.page(Default::default()).payload.len();
+        let settings = self.settings().experiments.paging_blocks.as_ref();
+        let encode = |settings| Pages::new(warning, settings, octets, seconds(now));
+        settings.map(encode).transpose()
+    }
+
     /// Prepares a host's new SIB1, such as one with another value tag.
     pub fn next_sib1(&self, sib1: &[u8]) -> Result<Sib1Variants, SettingsError> {
         if self.settings().experiments.etws_tag.is_some() {

@@ -1,5 +1,9 @@
 //! Experimental: a warning's pages, encoded as every Paging message that may carry them.
 
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crossbeam_utils::atomic::AtomicCell;
 use policy::Refusal;
 
 use super::PagingBlocks;
@@ -12,6 +16,58 @@ const BOTH: Indications = Indications {
     etws: true,
     cmas: true,
 };
+
+/// A warning may stay on air for days, and handsets believe a signature for an hour.
+const RENEW_AFTER_S: u32 = 300;
+
+/// Hands a warning's pages to the scheduler, at first and each time that they are signed afresh.
+pub(super) struct PageSupply {
+    /// How many pages the warning has.
+    pub count: usize,
+    /// The version that the scheduler has not taken yet. A pointer is swapped without a lock.
+    fresh: AtomicCell<Option<Arc<Pages>>>,
+    /// The versions that are in use, the latest last, so that the scheduler never frees one. Only
+    /// the controller's thread takes this lock.
+    versions: Mutex<Vec<Arc<Pages>>>,
+}
+
+const _: () = assert!(AtomicCell::<Option<Arc<Pages>>>::is_lock_free());
+
+impl PageSupply {
+    pub fn new(pages: Pages) -> Self {
+        let pages = Arc::new(pages);
+        Self {
+            count: pages.count(),
+            fresh: AtomicCell::new(Some(Arc::clone(&pages))),
+            versions: Mutex::new(vec![pages]),
+        }
+    }
+
+    /// For the scheduler's thread.
+    pub fn take_fresh(&self) -> Option<Arc<Pages>> {
+        self.fresh.take()
+    }
+
+    /// Supplies what `sign` gives if the latest signature is old at `time`, and says whether it did.
+    pub fn renew(&self, time: u32, sign: impl FnOnce() -> Option<Pages>) -> bool {
+        let mut versions = self.versions.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_old = |pages: &Arc<Pages>| pages.signed_at.abs_diff(time) >= RENEW_AFTER_S;
+        let Some(pages) = versions.last().is_some_and(is_old).then(sign).flatten() else {
+            return false;
+        };
+        let pages = Arc::new(pages);
+        self.fresh.store(Some(Arc::clone(&pages)));
+        versions.retain(|version| Arc::strong_count(version) > 1);
+        versions.push(pages);
+        true
+    }
+}
+
+impl fmt::Debug for PageSupply {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PageSupply").finish_non_exhaustive()
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct Pages {
@@ -27,14 +83,13 @@ impl Pages {
     /// `message_octets` is the size of the cell's paging transport block.
     pub fn new(
         warning: &Warning,
-        is_etws: bool,
         settings: &PagingBlocks,
         message_octets: usize,
         time: u32,
     ) -> Result<Self, Refusal> {
         let own = Indications {
-            etws: is_etws,
-            cmas: !is_etws,
+            etws: warning.is_etws(),
+            cmas: !warning.is_etws(),
         };
         let mut messages = Vec::new();
         for mut notice in Notice::all_of(warning) {

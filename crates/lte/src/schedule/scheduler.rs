@@ -69,12 +69,6 @@ impl Scheduler {
     pub fn handle(&mut self, command: Command) {
         let change = &*command;
         self.warnings.handle(change, self.next_time);
-        if let Some((id, blocks)) = &change.renewed {
-            let mut broadcasts = self.warnings.broadcasts().iter_mut();
-            if let Some(broadcast) = broadcasts.find(|b| b.warning.id == *id) {
-                broadcast.seat.renewed = Some(Arc::clone(blocks));
-            }
-        }
         if change.sib1.is_some() {
             self.next_sib1.clone_from(&change.sib1);
         }

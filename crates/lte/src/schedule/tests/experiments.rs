@@ -1,6 +1,6 @@
 //! The two experiments: the cell's rules hold with them on, and they keep their own promises.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -76,21 +76,7 @@ impl Rig {
 
     fn send(&mut self, warning: Warning) {
         self.controller.start(warning, at(NOW)).unwrap();
-        self.hand_over();
-    }
-
-    /// Gives the scheduler its commands, and counts them.
-    fn hand_over(&mut self) -> usize {
-        let commands = self.controller.commands();
-        commands
-            .map(|command| self.scheduler.handle(command))
-            .count()
-    }
-
-    /// How many warnings are signed afresh when the clock reads `second`.
-    fn renewals_at(&mut self, second: i64) -> usize {
-        self.controller.poll(at(second));
-        self.hand_over()
+        (self.controller.commands()).for_each(|command| self.scheduler.handle(command));
     }
 
     fn run(&mut self, subframes: u64) {
@@ -269,18 +255,25 @@ fn a_sequence_number_rests_before_it_stands_for_another_page() {
 fn a_warning_that_stays_on_air_is_signed_afresh() {
     let mut rig = Rig::new(&signing_cell("paging.nb = 'T/8'"));
     rig.send(cmas(1, 1));
-    assert_eq!(rig.renewals_at(NOW + 299), 0);
     let latest_after_a_while = |rig: &mut Rig| {
         rig.run(6000);
         let latest = rig.notifications.iter().rfind(|(_, n)| n.in_paging);
         latest.unwrap().1.signature.unwrap()
     };
+    let sent_after_poll_at = |rig: &mut Rig, second| {
+        rig.controller.poll(at(second));
+        rig.messages.clear();
+        rig.run(6000);
+        HashSet::<Vec<u8>>::from_iter(rig.blocks().map(|(_, block)| block.data.to_vec()))
+    };
+    let sent = [0, 299, 300, 599].map(|age| sent_after_poll_at(&mut rig, NOW + age));
+    assert!(sent[0] == sent[1] && sent[1] != sent[2] && sent[2] == sent[3]);
     for later in [NOW + 7200, NOW + 14_400] {
         for handset in &mut rig.handsets {
             handset.verifier().unwrap().now = later as u64;
         }
         assert_eq!(latest_after_a_while(&mut rig), signing::Verdict::Stale);
-        assert_eq!([later; 2].map(|time| rig.renewals_at(time)), [1, 0]);
+        rig.controller.poll(at(later));
         assert_eq!(latest_after_a_while(&mut rig), signing::Verdict::Verified);
     }
 }
@@ -318,12 +311,12 @@ fn a_warning_too_long_for_paging_blocks_is_refused() {
 #[test]
 fn the_scheduler_neither_allocates_nor_frees_with_both_experiments_on() {
     let mut rig = Rig::new(&signing_cell("experiments.etws_tag = 'alt1-b'"));
-    let (controller, mut random, mut renewals) = (&mut rig.controller, Rng::with_seed(1), 0);
+    let (controller, mut random) = (&mut rig.controller, Rng::with_seed(1));
+    // The clock runs so fast that each warning is signed afresh every 600 subframes.
     for time in 0..20_000 {
         let now = at(NOW + time as i64 / 2);
         controller.poll(now);
         let mut commands: Vec<_> = controller.commands().collect();
-        renewals += commands.len();
         if time % 500 == 0 {
             let warning = [etws, cmas][random.usize(..2)](time as u16, 1);
             let warning = repeated(warning, random.u32(..3), 2000);
@@ -344,5 +337,4 @@ fn the_scheduler_neither_allocates_nor_frees_with_both_experiments_on() {
         });
         assert_eq!((heap.count_total, heap.count_current), (0, 0), "at {time}");
     }
-    assert!(renewals > 10, "{renewals}");
 }
