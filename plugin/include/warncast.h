@@ -374,8 +374,8 @@ warncast_status warncast_nr_cell_new(uint32_t abi_version,
 
 // Writes the plan for a slot of an NR cell. After a failure the plan has nothing to send.
 //
-// The last 64 slots may be asked for in any order, and again with the same result. What a slot
-// that is never asked for would have carried is owed again. A slot up to 400 ms before the latest
+// The last 64 slots may be asked for in any order, and again with the same result. If the host
+// skips a slot, the library sends its blocks again later. A slot up to 400 ms before the latest
 // counts as past, and any other as still to come.
 warncast_status warncast_nr_slot(const struct warncast_cell *cell,
                                  uint16_t sfn,
@@ -395,8 +395,8 @@ const char *warncast_status_text(warncast_status status);
 
 // Writes the plan for `tti`, which is SFN x 10 + subframe. After a failure `plan->count` is 0.
 //
-// The last 16 TTIs may be asked for in any order, and again with the same result. What a TTI
-// that is never asked for would have carried is owed again. A TTI up to 400 before the latest
+// The last 16 TTIs may be asked for in any order, and again with the same result. If the host
+// skips a TTI, the library sends its blocks again later. A TTI up to 400 before the latest
 // counts as past, and any other as still to come.
 warncast_status warncast_tick(const struct warncast_cell *cell,
                               uint32_t tti,

@@ -100,16 +100,11 @@ impl warncast_nr_plan {
         self.short_message = u8::from(plan.paged) * WARNCAST_NR_WARNING_INDICATION;
         self.sib1_length = (plan.sib1.as_ref()).map_or(0, |sib1| copy(sib1, &mut self.sib1));
         if let Some(si) = &plan.si
-            && let Carries::Warning {
-                sib,
-                entry,
-                key,
-                number,
-            } = si.carries
+            && let Carries::Warning { sib, key, number } = si.carries
         {
             self.si_length = copy(&si.block, &mut self.si);
             (self.message_id, self.serial) = (key.message_id.0, key.serial.0);
-            (self.kind, self.si_index, self.segment, self.rv) = (sib.nr(), entry, number, si.rv);
+            (self.kind, self.si_index, self.segment, self.rv) = (sib.nr(), si.index, number, si.rv);
         }
     }
 }
@@ -175,8 +170,8 @@ pub unsafe extern "C" fn warncast_nr_cell_new(
 
 /// Writes the plan for a slot of an NR cell. After a failure the plan has nothing to send.
 ///
-/// The last 64 slots may be asked for in any order, and again with the same result. What a slot
-/// that is never asked for would have carried is owed again. A slot up to 400 ms before the latest
+/// The last 64 slots may be asked for in any order, and again with the same result. If the host
+/// skips a slot, the library sends its blocks again later. A slot up to 400 ms before the latest
 /// counts as past, and any other as still to come.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn warncast_nr_slot(

@@ -164,8 +164,8 @@ impl warncast_cell {
 
 /// Writes the plan for `tti`, which is SFN x 10 + subframe. After a failure `plan->count` is 0.
 ///
-/// The last 16 TTIs may be asked for in any order, and again with the same result. What a TTI
-/// that is never asked for would have carried is owed again. A TTI up to 400 before the latest
+/// The last 16 TTIs may be asked for in any order, and again with the same result. If the host
+/// skips a TTI, the library sends its blocks again later. A TTI up to 400 before the latest
 /// counts as past, and any other as still to come.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn warncast_tick(

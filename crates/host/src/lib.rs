@@ -17,6 +17,7 @@ pub use ticker::{Block, Channel, Kind, Plan, Ticker};
 
 pub use lte::rrc::{Indications, Nb};
 use lte::schedule::Timetable;
+use scheduler::Technology;
 
 /// Makes the two halves of a cell's scheduler, or says why the cell cannot carry warnings.
 pub fn open(config: &Config) -> Result<(Control, Ticker), Error> {

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
-pub use nr::schedule::{Block, Carries, Settings, Si};
-use nr::schedule::{Command, Scheduler, Timetable};
+pub use nr::schedule::{Block, Settings, Si};
+use nr::schedule::{Scheduler, Timetable};
+pub use scheduler::Carries;
+use scheduler::Technology;
 
-use crate::recent::{Planner, Recent};
+use crate::recent::Recent;
 use crate::{Control, Error};
 
 /// How many slots can still be asked for. A host plans ahead, and fetches the octets later.
@@ -16,9 +18,8 @@ pub fn open(settings: Settings) -> Result<(Control, Ticker), Error> {
     let timetable = Timetable::new(settings)?;
     let (control, link) = Control::new(timetable.clone(), |t, sib1| Ok(t.next_sib1(sib1)?));
     let slots_per_ms = timetable.slots_per_ms();
-    let scheduler = Scheduler::new(timetable, 0);
     let ticker = Ticker {
-        recent: Recent::new(scheduler, link, slots_per_ms, KEPT_PLANS),
+        recent: Recent::new(timetable, link, KEPT_PLANS, copy),
         slots_per_frame: 10 * slots_per_ms as u16,
     };
     Ok((control, ticker))
@@ -46,28 +47,15 @@ pub enum Part {
 /// Says what to send in each slot. No call waits, allocates or frees, as long as the cell's
 /// [`Control`] lives.
 pub struct Ticker {
-    recent: Recent<Scheduler>,
+    recent: Recent<Timetable, Plan>,
     slots_per_frame: u16,
 }
 
-impl Planner for Scheduler {
-    type Command = Command;
-    type Plan = Plan;
-
-    fn handle(&mut self, command: Command) {
-        self.handle(command);
-    }
-
-    fn plan(&mut self, time: u64, plan: &mut Plan) {
-        let planned = self.tick(time);
-        plan.paged = planned.paged;
-        plan.si = (planned.si.clone()).filter(|si| si.carries != Carries::Sib1);
-        plan.sib1 = Some(self.sib1().clone());
-    }
-
-    fn lost(&mut self, time: u64) {
-        self.lost(time);
-    }
+fn copy(scheduler: &Scheduler, to: &mut Plan) {
+    let (from, on_air) = scheduler.latest();
+    to.paged = from.paged;
+    to.si = (from.si.clone()).filter(|si| si.carries != Carries::Sib1);
+    to.sib1 = Some(on_air.sib1.get(on_air.warnings.listing()).clone());
 }
 
 impl Ticker {

@@ -1,32 +1,26 @@
 //! The plans of the latest ticks, so that a host may ask for one again, or out of order.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use lte::schedule::HYPERFRAME;
 use ringbuf::traits::Consumer;
-use scheduler::REPORT_DEADLINE;
+use scheduler::rrc::HYPERFRAME_MS;
+use scheduler::{Command, REPORT_DEADLINE, Scheduler, Technology};
 
 use crate::Error;
 use crate::control::Link;
 
-/// A technology's scheduler, giving plans in the form that its hosts take.
-pub(crate) trait Planner {
-    type Command;
-    type Plan: Clone + Default;
-
-    fn handle(&mut self, command: Self::Command);
-    fn plan(&mut self, time: u64, plan: &mut Self::Plan);
-    fn lost(&mut self, time: u64);
-}
-
 /// A host names a tick, which is a subframe or a slot, by its place in the turn of the SFN.
-pub(crate) struct Recent<S: Planner> {
-    scheduler: S,
-    link: Link<S::Command>,
+/// `P` is a plan in the form that the host takes.
+pub(crate) struct Recent<T: Technology, P> {
+    scheduler: Scheduler<T>,
+    link: Link<Command<T>>,
+    /// Writes the scheduler's latest plan in the host's form.
+    copy: fn(&Scheduler<T>, &mut P),
     ticks_per_ms: u64,
     /// The scheduler's time of the latest tick.
     latest: Option<u64>,
-    kept: Box<[Kept<S::Plan>]>,
+    kept: Box<[Kept<P>]>,
 }
 
 #[derive(Clone, Default)]
@@ -37,19 +31,25 @@ struct Kept<P> {
     plan: P,
 }
 
-impl<S: Planner> Recent<S> {
-    pub fn new(scheduler: S, link: Link<S::Command>, ticks_per_ms: u64, kept: usize) -> Self {
+impl<T: Technology, P: Clone + Default> Recent<T, P> {
+    pub fn new(
+        timetable: Arc<T>,
+        link: Link<Command<T>>,
+        kept: usize,
+        copy: fn(&Scheduler<T>, &mut P),
+    ) -> Self {
         Self {
-            scheduler,
+            ticks_per_ms: timetable.timing().ticks_per_ms,
+            scheduler: Scheduler::new(timetable, 0),
             link,
-            ticks_per_ms,
+            copy,
             latest: None,
             kept: vec![Kept::default(); kept].into(),
         }
     }
 
-    /// What a tick that is never asked for would have carried is owed again.
-    pub fn plan(&mut self, tick: u32) -> Result<&S::Plan, Error> {
+    /// If the host skips a tick, the scheduler sends its blocks again later.
+    pub fn plan(&mut self, tick: u32) -> Result<&P, Error> {
         let time = self.time_of(tick);
         if Some(time) > self.latest {
             self.advance_to(time);
@@ -63,7 +63,7 @@ impl<S: Planner> Recent<S> {
     }
 
     /// The scheduler, and its time of a tick that has been planned.
-    pub fn past(&mut self, tick: u32) -> Result<(&mut S, u64), Error> {
+    pub fn past(&mut self, tick: u32) -> Result<(&mut Scheduler<T>, u64), Error> {
         match self.time_of(tick) {
             time if Some(time) > self.latest => Err(Error::NotPlanned(tick)),
             time => Ok((&mut self.scheduler, time)),
@@ -73,7 +73,7 @@ impl<S: Planner> Recent<S> {
     fn advance_to(&mut self, time: u64) {
         let latest = self.latest.replace(time).unwrap_or_else(|| {
             // A lifetime counts from the scheduler's time, so that is set before any command.
-            self.scheduler.plan(time - 1, &mut S::Plan::default());
+            self.scheduler.tick(time - 1);
             time - 1
         });
         let passed_ms = time / self.ticks_per_ms - latest / self.ticks_per_ms;
@@ -89,12 +89,13 @@ impl<S: Planner> Recent<S> {
                 self.scheduler.lost(kept.time);
             }
             (kept.time, kept.is_unclaimed) = (now, true);
-            self.scheduler.plan(now, &mut kept.plan);
+            self.scheduler.tick(now);
+            (self.copy)(&self.scheduler, &mut kept.plan);
         }
     }
 
     fn time_of(&self, tick: u32) -> u64 {
-        let [turn, deadline] = [HYPERFRAME, REPORT_DEADLINE].map(|ms| ms * self.ticks_per_ms);
+        let [turn, deadline] = [HYPERFRAME_MS, REPORT_DEADLINE].map(|ms| ms * self.ticks_per_ms);
         // The count starts late enough for every past tick to have a time above zero.
         let earliest = self.latest.map_or(turn, |latest| latest - deadline);
         earliest + (u64::from(tick) + turn - earliest % turn) % turn

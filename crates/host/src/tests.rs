@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 
 use crate::*;
-use lte::handset::Handset;
+use lte::handset::LteHandset;
 use lte::rrc;
 use lte::rrc::{IDENTITIES, Message, PagingConfig, SiEntry, Sib1};
+use scheduler::Handset;
 use warning::Draft;
 use warning::Plmn;
 
@@ -91,7 +92,7 @@ fn every_identity_is_reached_though_ttis_are_skipped_and_blocks_fail() {
         config.reserved_subframes = 0b01_1100_1110 << 20;
         let (control, mut ticker) = open(&config).unwrap();
         let paging = PagingConfig::new(320, Nb::T);
-        let camp = |identity| Handset::camped(identity, &sib1, paging);
+        let camp = |identity| LteHandset::camped(identity, &sib1, paging);
         let mut handsets: Vec<_> = (0..IDENTITIES).map(camp).collect();
         control.send(&once(&"Test. ".repeat(80))).unwrap();
 

@@ -7,10 +7,10 @@ use crate::control::Link;
 use arrayvec::ArrayVec;
 use phy::MAX_BLOCK_OCTETS;
 
-use crate::recent::{Planner, Recent};
+use crate::recent::Recent;
 use crate::{Error, Grant, Indications};
-use lte::schedule;
-use lte::schedule::{Carries, Command, HYPERFRAME, Scheduler, Timetable};
+use lte::schedule::{Command, HYPERFRAME, Scheduler, Timetable};
+use scheduler::Carries;
 use warning::Key;
 
 /// How many TTIs can still be asked for. A host's PHY workers come a few TTIs apart, in any order.
@@ -73,35 +73,17 @@ pub enum Channel {
 
 /// Says what to send in each TTI. No call waits, allocates or frees, as long as the cell's
 /// [`Control`](super::Control) lives.
-pub struct Ticker(Recent<Scheduler>);
-
-impl Planner for Scheduler {
-    type Command = Command;
-    type Plan = Plan;
-
-    fn handle(&mut self, command: Command) {
-        self.handle(command);
-    }
-
-    fn plan(&mut self, time: u64, plan: &mut Plan) {
-        copy(self.tick(time), plan);
-    }
-
-    fn lost(&mut self, time: u64) {
-        self.lost(time);
-    }
-}
+pub struct Ticker(Recent<Timetable, Plan>);
 
 impl Ticker {
     pub(super) fn new(timetable: Arc<Timetable>, link: Link<Command>) -> Self {
-        let scheduler = Scheduler::new(timetable, 0);
-        Self(Recent::new(scheduler, link, 1, KEPT_PLANS))
+        Self(Recent::new(timetable, link, KEPT_PLANS, copy))
     }
 
     /// The plan for `tti`, which is SFN × 10 + subframe.
     ///
-    /// The last 16 TTIs may be asked for in any order, and again with the same result. What a TTI
-    /// that is never asked for would have carried is owed again. A TTI up to 400 before the latest
+    /// The last 16 TTIs may be asked for in any order, and again with the same result. If the host
+    /// skips a TTI, the library sends its blocks again later. A TTI up to 400 before the latest
     /// counts as past, and any other as still to come.
     pub fn tick(&mut self, tti: u32) -> Result<&Plan, Error> {
         self.0.plan(checked(tti)?)
@@ -130,28 +112,22 @@ impl fmt::Debug for Ticker {
     }
 }
 
-fn copy(from: &schedule::Plan, to: &mut Plan) {
+fn copy(scheduler: &Scheduler, to: &mut Plan) {
+    let (from, _) = scheduler.latest();
     to.cfi = from.air.cfi;
     to.blocks.clear();
     for (block, carries) in from.blocks() {
-        let warning = |sib, si_index, key, segment| Kind::Warning {
-            sib,
-            si_index,
-            key,
-            segment,
-        };
         let kind = match carries {
             Carries::Sib1 => Kind::Sib1,
-            Carries::Paging(indications) => Kind::Paging(indications),
-            Carries::Primary { entry, key } => warning(10, entry, key, 0),
-            Carries::Segment {
-                entry,
-                sib,
+            Carries::Paging => Kind::Paging(from.indications),
+            Carries::Warning { sib, key, number } => Kind::Warning {
+                sib: sib.lte(),
+                si_index: from.si_index,
                 key,
-                number,
-            } => warning(sib, entry, key, number),
+                segment: number,
+            },
             // The host sends those itself, so the timetable has none.
-            Carries::Ordinary { .. } => continue,
+            Carries::OtherSi => continue,
         };
         to.blocks.push(Block {
             kind,

@@ -10,7 +10,7 @@ use warning::{Area, Class, Key, Language};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 pub enum Event {
-    Cell(Cell),
+    Cell(SyncedCell),
     Network(Network),
     /// An alert at the moment that it is whole, before it is known who was paged for it.
     #[serde(skip)]
@@ -53,7 +53,7 @@ impl Event {
 
 /// What the physical layer says of a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Cell {
+pub struct SyncedCell {
     pub time_ms: u64,
     /// `lte` or `nr`.
     pub rat: &'static str,

@@ -6,7 +6,7 @@ use phy::Complex32;
 use policy::{Now, Offer, Request, Start};
 use radio::Samples;
 use radio::pipeline::Rendering;
-use scheduler::Controller;
+use scheduler::{Controller, Scheduler};
 use warning::Key;
 
 use super::{Alert, Event, Listener, Options};
@@ -43,7 +43,8 @@ impl Trip {
 }
 
 struct Loopback<C: OwnCell> {
-    scheduler: C::Scheduler,
+    cell: C,
+    scheduler: Scheduler<C::Timetable>,
     transmitter: C::Transmitter,
     ports: usize,
     /// A slot, as the handset's antenna hears it.
@@ -59,7 +60,7 @@ impl<C: OwnCell> Loopback<C> {
         let first = (self.first_subframe + self.elapsed_ms) * self.slots_per_ms;
         self.elapsed_ms += 1;
         for time in first..first + self.slots_per_ms {
-            let slot = C::tick(&mut self.scheduler, time, drop);
+            let slot = self.cell.slot(self.scheduler.tick(time));
             let samples = C::render(&mut self.transmitter, &slot)?;
             Samples::new((0..self.ports).map(|port| C::chunks(&samples, port)))
                 .sum_to(&mut self.air);
@@ -95,7 +96,8 @@ pub fn round_trip<C: OwnCell>(
     };
     let mut listener = Listener::new(signal.sample_rate().into(), options)?;
     listener.set_centre_frequency(signal.frequency);
-    let mut link = Loopback::<C> {
+    let mut link = Loopback {
+        cell: cell.clone(),
         scheduler: cell.scheduler(first_subframe * slots_per_ms),
         transmitter: cell.transmitter(Rendering::default())?,
         ports: signal.ports,
@@ -121,7 +123,7 @@ pub fn round_trip<C: OwnCell>(
     }
     trip.sent_ms = link.elapsed_ms;
     for command in controller.commands() {
-        C::handle(&mut link.scheduler, command);
+        link.scheduler.handle(command);
     }
     while trip.alerts().count() < notifications {
         if link.elapsed_ms > trip.sent_ms + trip.reach_all_within_ms.unwrap_or(0) + PATIENCE_MS {

@@ -8,7 +8,7 @@ use phy::rx::{self, Diagnosis, Receiver};
 use phy::{Block, Complex32};
 
 use super::continuity::Identity;
-use super::event::{Cell, Event};
+use super::event::{Event, SyncedCell};
 use super::losses::Losses;
 use super::monitor::Heard;
 use super::problem::Problem;
@@ -88,7 +88,7 @@ impl Reports {
                 } => {
                     let time_ms = upper.milliseconds(sample + first_sample);
                     self.is_tdd = tdd;
-                    let introduction = Event::Cell(Cell {
+                    let introduction = Event::Cell(SyncedCell {
                         time_ms,
                         rat: "lte",
                         pci: cell.pci,

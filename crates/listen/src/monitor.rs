@@ -11,11 +11,15 @@ pub(super) use nr_messages::HeardSlot;
 pub use signed::Experiments;
 
 use super::event::{Alert, Event, Subject};
+use super::notice::Origin;
 use super::problem::Problem;
 use super::schedule_check::ScheduleCheck;
 use super::sighting::{self, Sighting};
 use super::standard::{CMAS, Directory, Occasions, Standard, part_of};
 use super::wakeups::{Reach, Wakeups};
+use lte::handset::LteHandset;
+use nr::handset::NrHandset;
+use scheduler::Handset;
 use scheduler::rrc::handset::{Body, Notification, Verdict};
 use scheduler::rrc::{IDENTITIES, Segment};
 use warning::duplicates::Duplicates;
@@ -40,6 +44,14 @@ pub struct Options {
     pub position: Option<Point>,
 }
 
+impl Options {
+    fn handset<H: Handset>(self) -> Option<H> {
+        let mut handset = H::new(self.identity?);
+        handset.state().position = self.position;
+        Some(handset)
+    }
+}
+
 /// What is forgotten when the cell is lost.
 #[derive(Default)]
 struct CellState {
@@ -47,6 +59,8 @@ struct CellState {
     found: Option<(u64, &'static Standard)>,
     sib1: Option<Directory>,
     occasions: Option<Occasions>,
+    lte: lte_messages::State,
+    nr: nr_messages::State,
     wakeups: Wakeups,
     schedule: ScheduleCheck,
 }
@@ -54,8 +68,8 @@ struct CellState {
 #[derive(Default)]
 pub(super) struct Monitor {
     options: Options,
-    lte: lte_messages::State,
-    nr: nr_messages::State,
+    /// The one idle phone that is being followed, if there is one, in each technology.
+    handsets: Option<(LteHandset, NrHandset)>,
     handset_paged_ms: Option<u64>,
     cell: CellState,
     sightings: Vec<Sighting>,
@@ -75,8 +89,7 @@ impl Monitor {
     pub(super) fn new(options: Options) -> Self {
         Self {
             options,
-            lte: lte_messages::State::new(options),
-            nr: nr_messages::State::new(options),
+            handsets: options.handset().zip(options.handset()),
             ..Self::default()
         }
     }
@@ -99,9 +112,7 @@ impl Monitor {
     }
 
     pub(super) fn handset_is_camped(&self) -> bool {
-        let (lte, nr) = (self.lte.handset.as_ref(), self.nr.handset.as_ref());
-        lte.is_some_and(|handset| handset.is_camped())
-            || nr.is_some_and(|handset| handset.is_camped())
+        (self.handsets.as_ref()).is_some_and(|(lte, nr)| lte.is_camped() || nr.is_camped())
     }
 
     pub(super) fn handset_paged_ms(&self) -> Option<u64> {
@@ -148,8 +159,10 @@ impl Monitor {
         self.cell = CellState::default();
         self.sightings.retain(|sighting| sighting.body.is_some());
         self.sightings.iter_mut().for_each(Sighting::leave_cell);
-        self.lte.leave_cell();
-        self.nr.leave_cell();
+        if let Some((lte, nr)) = &mut self.handsets {
+            lte.enter_cell();
+            nr.enter_cell();
+        }
     }
 
     pub(super) fn finish(&mut self) {
@@ -270,13 +283,31 @@ impl Monitor {
         }
     }
 
-    /// Takes what the one handset that is being followed has read from a SIB.
-    fn alert_if_shown(&mut self, notification: &Notification) {
-        let (sib, key) = (notification.sib, notification.key);
-        if notification.is_shown()
-            && let Some(index) = self.index_of(Subject { sib, key })
-        {
-            self.alert(index, &notification.body);
+    /// Offers a message to the handset that `which` picks, if one is being followed. The message
+    /// `is_page` if it announces a warning.
+    fn offer<H: Handset>(
+        &mut self,
+        which: fn(&mut (LteHandset, NrHandset)) -> &mut H,
+        message: &H::Message,
+        is_page: bool,
+    ) {
+        let Some(handset) = self.handsets.as_mut().map(which) else {
+            return;
+        };
+        if is_page && handset.listening(self.slot).paging {
+            self.handset_paged_ms.get_or_insert(self.time_ms);
+        }
+        let notifications = handset.hear(self.slot, message).into_iter();
+        for shown in notifications.filter(Notification::is_shown) {
+            let subject = Subject {
+                sib: shown.sib,
+                key: shown.key,
+            };
+            if shown.in_paging {
+                self.alert_from_paging(subject, Origin::paging(shown.signature), &shown.body);
+            } else if let Some(index) = self.index_of(subject) {
+                self.alert(index, &shown.body);
+            }
         }
     }
 

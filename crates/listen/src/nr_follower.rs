@@ -8,7 +8,7 @@ use phy_nr::rx::{self, Diagnosis, FoundCell, Receiver};
 use phy_nr::{Complex32, SiKind};
 
 use super::continuity::Identity;
-use super::event::{Cell, Event, Ssb};
+use super::event::{Event, Ssb, SyncedCell};
 use super::monitor::HeardSlot;
 use super::standard::NR;
 use super::upper::{Epoch, UpperLayers};
@@ -20,7 +20,7 @@ pub(super) struct NrFollower {
     /// Whether the cell's first slot is still to come.
     is_fresh: bool,
     /// Its introduction, which waits for SIB1 to give the carrier.
-    introduction: Option<Cell>,
+    introduction: Option<SyncedCell>,
     sib1: Option<Sib1>,
     /// The slots in which SIB1 and an SI message were last decoded.
     last_heard: [Option<u64>; 2],
@@ -108,7 +108,7 @@ impl NrFollower {
             self.sib1 = Some(Sib1::clone(sib1));
             self.configure();
         }
-        let is_overdue = |cell: &Cell| time_ms >= cell.time_ms + NR.sib1_period_ms;
+        let is_overdue = |cell: &SyncedCell| time_ms >= cell.time_ms + NR.sib1_period_ms;
         if self.sib1.is_some() || self.introduction.as_ref().is_some_and(is_overdue) {
             self.introduce(upper);
         }
@@ -162,7 +162,7 @@ impl NrFollower {
     fn introduce(&mut self, upper: &mut UpperLayers) {
         if let Some(cell) = self.introduction.take() {
             let sib1 = self.sib1.as_ref();
-            upper.monitor.report(Event::Cell(Cell {
+            upper.monitor.report(Event::Cell(SyncedCell {
                 duplex: sib1.map(|sib1| if sib1.tdd.is_empty() { "fdd" } else { "tdd" }),
                 prb: sib1.map(|sib1| sib1.prb.into()),
                 ..cell
@@ -180,8 +180,8 @@ fn identity(cell: &FoundCell) -> Identity {
     }
 }
 
-fn introduction(cell: &FoundCell, time_ms: u64) -> Cell {
-    Cell {
+fn introduction(cell: &FoundCell, time_ms: u64) -> SyncedCell {
+    SyncedCell {
         time_ms,
         rat: "nr",
         pci: cell.pci,

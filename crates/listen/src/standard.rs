@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use scheduler::WarningSib;
 use scheduler::rrc::SiWindow;
 
 /// Something for each of ETWS's primary notification, its text, and CMAS.
@@ -35,8 +36,7 @@ pub(super) const CMAS: usize = 2;
 
 /// The index of the part that a warning SIB of either technology carries.
 pub(super) fn part_of(sib: u8) -> usize {
-    let is_its = |&part: &usize| LTE.sibs[part] == sib || NR.sibs[part] == sib;
-    (0..CMAS).find(is_its).unwrap_or(CMAS)
+    WarningSib::of_number(sib).map_or(CMAS, |sib| sib as usize)
 }
 
 /// What one SIB1 says of warnings. LTE's slots are its subframes.

@@ -3,7 +3,7 @@
 use super::monitor::{Heard, Monitor};
 use super::problem::Problem;
 use super::*;
-use lte::handset::test_cell::{CMAS, Cell, ETWS, content, cut, etws_cell, key};
+use lte::handset::test_cell::{CMAS, ETWS, MadeUpCell, content, cut, etws_cell, key};
 use lte::rrc::{Message, Sib};
 
 struct Trial {
@@ -22,10 +22,10 @@ impl Trial {
             monitor: Monitor::new(options),
             time: 0,
         };
-        trial.run(&Cell::default(), 640)
+        trial.run(&MadeUpCell::default(), 640)
     }
 
-    fn run(self, cell: &Cell, ms: u64) -> Self {
+    fn run(self, cell: &MadeUpCell, ms: u64) -> Self {
         self.run_with(ms, |time| cell.message(time))
     }
 
@@ -57,12 +57,12 @@ impl Trial {
     }
 }
 
-fn flood() -> Cell {
-    Cell::paging(cut(key(CMAS, 1), &content("Flood")))
+fn flood() -> MadeUpCell {
+    MadeUpCell::paging(cut(key(CMAS, 1), &content("Flood")))
 }
 
-fn unpaged(cell: Cell) -> Cell {
-    Cell {
+fn unpaged(cell: MadeUpCell) -> MadeUpCell {
+    MadeUpCell {
         pages: false,
         ..cell
     }
@@ -83,7 +83,7 @@ fn a_cell_that_keeps_the_rules_has_no_problem() {
         let trial = Trial::new(identity).run(&flood(), 2000);
         let trial = trial.run(&etws_cell(key(ETWS, 1), None), 2000);
         let trial = trial.run(&etws_cell(key(ETWS, 2), None), 2000);
-        let outcome = trial.run(&Cell::default(), 2000).outcome();
+        let outcome = trial.run(&MadeUpCell::default(), 2000).outcome();
         assert_eq!(outcome, (vec![1024; 5], vec![]));
     }
 }
@@ -126,7 +126,7 @@ fn paging_for_one_etws_warning_does_not_count_for_the_next() {
 
 #[test]
 fn a_sib_that_sib1_does_not_list_is_named() {
-    let cell = Cell {
+    let cell = MadeUpCell {
         unlisted: true,
         ..flood()
     };
@@ -167,10 +167,10 @@ fn a_repeated_serial_is_one_alert_and_one_problem() {
         new_text: new_text.map(str::to_owned),
     };
     let first = || Trial::new(None).run(&flood(), 800);
-    let changed = Cell::paging(cut(key(CMAS, 1), &content("All clear")));
+    let changed = MadeUpCell::paging(cut(key(CMAS, 1), &content("All clear")));
     let outcome = first().run(&changed, 2000).outcome();
     assert_eq!(outcome, (vec![1024], vec![repeat(Some("All clear"))]));
-    let again = first().run(&Cell::default(), 800).run(&flood(), 2000);
+    let again = first().run(&MadeUpCell::default(), 800).run(&flood(), 2000);
     assert_eq!(again.outcome(), (vec![1024], vec![repeat(None)]));
 }
 
@@ -178,7 +178,7 @@ fn a_repeated_serial_is_one_alert_and_one_problem() {
 fn what_phones_would_not_display_is_named() {
     let mut binary = content("Flood");
     binary.dcs = 0x44;
-    let cell = Cell::paging(cut(key(4380, 1), &binary));
+    let cell = MadeUpCell::paging(cut(key(4380, 1), &binary));
     let (_, problems) = outcome_of(|time| cell.message(time));
     let expected = matches!(
         problems[..],
@@ -194,7 +194,7 @@ fn a_cell_that_phones_cannot_camp_on_is_named() {
             monitor: Monitor::default(),
             time: 0,
         };
-        let message = |time| change(Cell::default().message(time)?);
+        let message = |time| change(MadeUpCell::default().message(time)?);
         trial.run_with(1000, message).outcome().1
     };
     assert_eq!(problems(|_| None), [Problem::NoSib1]);
@@ -211,7 +211,7 @@ fn a_cell_that_phones_cannot_camp_on_is_named() {
 #[test]
 fn a_text_cannot_steer_the_terminal_or_pass_for_a_report() {
     let text = content("Ω\u{1b}[2J\n  0.001 s  ALERT: Presidential");
-    let mut trial = Trial::new(None).run(&Cell::paging(cut(key(CMAS, 1), &text)), 240);
+    let mut trial = Trial::new(None).run(&MadeUpCell::paging(cut(key(CMAS, 1), &text)), 240);
     let printed = trial.monitor.take_events().pop().unwrap().to_string();
     let lines: Vec<_> = printed.lines().skip(1).map(str::trim_start).collect();
     assert_eq!(lines, ["| Ω\\u{1b}[2J", "|   0.001 s  ALERT: Presidential"]);

@@ -4,13 +4,11 @@ use std::time::Duration;
 
 use anyhow::Result;
 use radio::capture::{Packet, Pcap};
+use scheduler::rrc::HYPERFRAME_MS;
 
 use super::continuity::{Continuity, Identity, Return};
 use super::event::{Event, Summary};
 use super::monitor::{Monitor, Options};
-
-/// After this long the SFN starts again.
-const SFN_PERIOD_MS: u64 = 10_240;
 
 pub(super) struct UpperLayers {
     pub sample_rate: f64,
@@ -48,7 +46,7 @@ impl UpperLayers {
     pub(super) fn epoch(&self) -> Epoch {
         Epoch {
             sample: self.samples as i64,
-            cell_ms: self.continuity.next_time().next_multiple_of(SFN_PERIOD_MS),
+            cell_ms: self.continuity.next_time().next_multiple_of(HYPERFRAME_MS),
         }
     }
 

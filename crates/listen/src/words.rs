@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::event::{Alert, Cell, Event, Network, Says, Subject, Summary};
+use super::event::{Alert, Event, Network, Says, Subject, Summary, SyncedCell};
 use super::notice::{Notice, Via};
 use scheduler::rrc::IDENTITIES;
 use warning::values::printable;
@@ -75,7 +75,7 @@ impl Display for Subject {
     }
 }
 
-impl Display for Cell {
+impl Display for SyncedCell {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         write!(f, "{} Cell: ", Stamp(self.time_ms))?;
         if let Some(ssb) = self.ssb {

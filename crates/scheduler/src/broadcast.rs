@@ -1,12 +1,14 @@
-//! One warning's life in the scheduler: its broadcasts, its pauses, and what it still owes.
+//! One warning's life in the scheduler: its broadcasts, its pauses, and what it has yet to send.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use policy::End;
+use policy::{End, WarningId};
 
-use crate::losses::{Delivery, Loss, REPORT_DEADLINE};
-use crate::{Admitted, Payload, Timing, WarningSib};
+use crate::{Admitted, Loss, REPORT_DEADLINE, Technology, Timing, WarningSib};
+
+/// The place of a warning's [extra parts](Technology::extra_parts), after those of its SIBs.
+const EXTRA: usize = WarningSib::ALL.len();
 
 /// One broadcast. It lasts until the last identity to wake has had every block.
 #[derive(Clone, Copy, Debug)]
@@ -14,57 +16,51 @@ struct Round {
     paged_since: u64,
     /// When every identity has been paged and has read SIB1. Only later windows count.
     all_awake_at: u64,
-    /// By SIB: bit n is set while block n has not been sent to all.
-    owed: [u64; 3],
-    /// The same for the pages of the experimental paging blocks.
-    owed_pages: u32,
+    /// By SIB, and then for the extra parts: bit n is set until block n has gone to every identity.
+    pending: Pending,
 }
 
+type Pending = [u64; EXTRA + 1];
+
 impl Round {
-    fn new<P: Payload>(warning: &Admitted<P>, time: u64, timing: Timing) -> Self {
-        let all_blocks = |sib| ((1u128 << warning.messages().blocks(sib).len()) - 1) as u64;
+    fn new(pending: Pending, time: u64, timing: Timing) -> Self {
         Self {
             paged_since: time,
             all_awake_at: time + timing.wake_time(),
-            owed: WarningSib::ALL.map(all_blocks),
-            owed_pages: (1 << warning.paging_pages()) - 1,
+            pending,
         }
     }
 
-    fn owes_nothing(&self) -> bool {
-        self.owed == [0; 3] && self.owed_pages == 0
+    fn is_complete(&self) -> bool {
+        self.pending == Pending::default()
     }
 
-    fn suffer<P: Payload>(&mut self, warning: &Admitted<P>, time: u64, loss: Loss, timing: Timing) {
+    /// `all` are the blocks of the whole warning, whose identifier is `id`.
+    fn make_up_for(&mut self, id: WarningId, all: Pending, time: u64, loss: Loss, timing: Timing) {
         let all_awake_at = match loss {
             // The occasion's handsets sleep on, unless an earlier page of this round woke them.
             Loss::Page { silent_since } if silent_since < self.paged_since + timing.cycle => {
                 time + timing.wake_time() + 1
             }
             Loss::Sib1 if time < self.all_awake_at => time + timing.sib1_wait + 1,
-            Loss::Block(delivery) if delivery.warning == warning.id => {
-                self.owed[delivery.sib as usize] |= 1 << delivery.number;
-                return;
-            }
-            Loss::PagingBlock {
-                warning: id,
+            Loss::Block {
+                warning,
+                channel,
                 number,
-            } if id == warning.id => {
-                self.owed_pages |= 1 << number;
+            } if warning == id => {
+                self.pending[channel] |= 1 << number;
                 return;
             }
             _ => return,
         };
+        // The handsets that wake late need every block again.
         if all_awake_at > self.all_awake_at {
-            *self = Self {
-                all_awake_at,
-                ..Self::new(warning, self.paged_since, timing)
-            };
+            (self.all_awake_at, self.pending) = (all_awake_at, all);
         }
     }
 }
 
-/// The warnings whose window would move if this one's SIBs left SIB1's list.
+/// The CMAS warnings, whose window would move if an ETWS warning's SIBs left SIB1's list.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Followers {
     pub are_on_air: bool,
@@ -74,13 +70,16 @@ pub(crate) struct Followers {
 
 /// A warning in the scheduler.
 #[derive(Debug)]
-pub struct Broadcast<P: Payload> {
-    pub warning: Arc<Admitted<P>>,
+pub struct Broadcast<T: Technology> {
+    pub warning: Arc<Admitted<T::Encoded>>,
     /// Its place in the queue for the SIB's window: the longest wait goes first.
     pub(crate) waiting_since: u64,
     /// Takes effect when SIB1 can next change.
     pub(crate) stop: Option<End>,
-    pub seat: P::Seat,
+    /// When it last came on air, at first or after a pause.
+    resumed_at: Option<u64>,
+    /// Every block of the warning.
+    all_blocks: Pending,
     timing: Timing,
     round: Option<Round>,
     /// It is on air outside its own broadcasts, to keep its followers' window in place.
@@ -92,9 +91,13 @@ pub struct Broadcast<P: Payload> {
     expires_at: Option<u64>,
 }
 
-impl<P: Payload> Broadcast<P> {
-    pub(crate) fn new(warning: Arc<Admitted<P>>, timing: Timing, time: u64) -> Self {
+impl<T: Technology> Broadcast<T> {
+    pub(crate) fn new(warning: Arc<Admitted<T::Encoded>>, timing: Timing, time: u64) -> Self {
+        let [primary, etws_text, cmas] =
+            WarningSib::ALL.map(|sib| T::messages(&warning).blocks(sib).len());
+        let counts = [primary, etws_text, cmas, T::extra_parts(&warning)];
         Self {
+            all_blocks: counts.map(|count| ((1u128 << count) - 1) as u64),
             expires_at: warning
                 .warning
                 .lifetime
@@ -102,7 +105,7 @@ impl<P: Payload> Broadcast<P> {
             warning,
             waiting_since: 0,
             stop: None,
-            seat: Default::default(),
+            resumed_at: None,
             timing,
             round: None,
             lingers: false,
@@ -117,15 +120,20 @@ impl<P: Payload> Broadcast<P> {
     }
 
     pub fn sends(&self, sib: WarningSib) -> bool {
-        self.is_on_air() && !self.blocks(sib).is_empty()
+        self.is_on_air() && self.all_blocks[sib as usize] != 0
     }
 
-    pub(crate) fn blocks(&self, sib: WarningSib) -> &[P::Block] {
-        self.warning.messages().blocks(sib)
+    /// Whether it came on air at `time`, at first or after a pause.
+    pub fn resumes_at(&self, time: u64) -> bool {
+        self.resumed_at == Some(time)
+    }
+
+    pub(crate) fn blocks(&self, sib: WarningSib) -> &[T::Block] {
+        T::messages(&self.warning).blocks(sib)
     }
 
     pub(crate) fn is_etws(&self) -> bool {
-        self.warning.messages().is_etws()
+        T::messages(&self.warning).is_etws()
     }
 
     /// Whether its first broadcast began before `time`, and has not reached everyone yet.
@@ -137,7 +145,7 @@ impl<P: Payload> Broadcast<P> {
     pub(crate) fn carries_on(&self, time: u64) -> bool {
         self.round
             .as_ref()
-            .is_some_and(|round| !round.owes_nothing())
+            .is_some_and(|round| !round.is_complete())
             && self.stop.is_none()
             && self.expires_at.is_none_or(|expiry| time < expiry)
     }
@@ -152,7 +160,7 @@ impl<P: Payload> Broadcast<P> {
         followers: Followers,
     ) -> Option<End> {
         let was_on_air = self.is_on_air();
-        if let Some(round) = self.round.take_if(|r| !is_in_turn && r.owes_nothing()) {
+        if let Some(round) = self.round.take_if(|r| !is_in_turn && r.is_complete()) {
             self.finished = Some((round, time));
             self.count(self.done.saturating_add(1));
         }
@@ -167,8 +175,8 @@ impl<P: Payload> Broadcast<P> {
         if !is_complete && self.round.is_none() && self.next_due.is_none_or(|due| time >= due) {
             self.begin_round(time);
         }
-        // A pause would move the window twice, so it never does. The end has to move it once, and
-        // waits only until no stated bound depends on it.
+        // Removing an ETWS entry from SIB1 shifts the CMAS window. So ETWS stays listed during its
+        // pauses, and after its last broadcast until each CMAS warning has finished its first.
         let is_needed = match is_complete {
             false => followers.are_on_air,
             true => followers.are_awaited && was_on_air,
@@ -182,57 +190,58 @@ impl<P: Payload> Broadcast<P> {
             .then_some(End::Completed)
     }
 
-    /// Pages every identity afresh, and owes them all blocks again.
+    /// Pages every identity afresh, and sends them all blocks again.
     pub(crate) fn restart_round(&mut self, time: u64) {
         if let Some(round) = &mut self.round {
-            *round = Round::new(&self.warning, time, self.timing);
+            *round = Round::new(self.all_blocks, time, self.timing);
         }
     }
 
-    /// Notes a block's first transmission in a window that opened at `opened_at`.
-    pub(crate) fn deliver(
-        &mut self,
-        sib: WarningSib,
-        number: u8,
-        opened_at: u64,
-    ) -> Option<Delivery> {
-        let round = self.round.as_mut()?;
-        let owed = &mut round.owed[sib as usize];
-        if opened_at < round.all_awake_at || *owed >> number & 1 == 0 {
-            return None;
+    /// Notes a block's first transmission in a window that opened at `opened_at`, and gives what
+    /// losing it would mean.
+    pub(crate) fn deliver(&mut self, sib: WarningSib, number: u8, opened_at: u64) -> Option<Loss> {
+        let loss = self.if_lost(sib as usize, number, opened_at)?;
+        self.round.as_mut()?.pending[sib as usize] &= !(1 << number);
+        Some(loss)
+    }
+
+    /// Whether this broadcast has yet to deliver an [extra part](Technology::extra_parts).
+    pub fn needs_extra(&self, number: u8) -> bool {
+        (self.round).is_some_and(|round| round.pending[EXTRA] >> number & 1 == 1)
+    }
+
+    /// What losing an extra part at `time` would mean. `None` if it would not count as delivered.
+    pub fn if_extra_lost(&self, number: u8, time: u64) -> Option<Loss> {
+        self.if_lost(EXTRA, number, time)
+    }
+
+    pub fn deliver_extra(&mut self, number: u8) {
+        if let Some(round) = &mut self.round {
+            round.pending[EXTRA] &= !(1 << number);
         }
-        *owed &= !(1 << number);
-        Some(Delivery {
+    }
+
+    /// A block counts only if it is still needed, and every handset is awake at `time`.
+    fn if_lost(&self, channel: usize, number: u8, time: u64) -> Option<Loss> {
+        let round = self.round.as_ref()?;
+        let counts = time >= round.all_awake_at && round.pending[channel] >> number & 1 == 1;
+        counts.then_some(Loss::Block {
             warning: self.warning.id,
-            sib,
+            channel,
             number,
         })
     }
 
-    /// This and the next two are for the experimental paging blocks.
-    pub fn owes_page(&self, number: u8) -> bool {
-        self.round.is_some_and(|r| r.owed_pages >> number & 1 == 1)
-    }
-
-    pub fn are_all_awake(&self, time: u64) -> bool {
-        self.round.is_some_and(|round| time >= round.all_awake_at)
-    }
-
-    pub fn deliver_page(&mut self, number: u8) {
-        if let Some(round) = &mut self.round {
-            round.owed_pages &= !(1 << number);
-        }
-    }
-
-    /// Owes again whatever the loss at `time` has cost this warning.
-    pub(crate) fn suffer(&mut self, time: u64, loss: Loss) {
+    /// Arranges to send again whatever the loss at `time` has cost this warning.
+    pub(crate) fn make_up_for(&mut self, time: u64, loss: Loss) {
+        let (id, all) = (self.warning.id, self.all_blocks);
         if let Some(round) = self.round.as_mut().filter(|r| time >= r.paged_since) {
-            round.suffer(&self.warning, time, loss, self.timing);
+            round.make_up_for(id, all, time, loss, self.timing);
         } else if let Some((round, ended_at)) = &mut self.finished
             && (round.paged_since..*ended_at).contains(&time)
         {
-            round.suffer(&self.warning, time, loss, self.timing);
-            if !round.owes_nothing() {
+            round.make_up_for(id, all, time, loss, self.timing);
+            if !round.is_complete() {
                 self.finished = None;
                 self.count(self.done - 1);
                 if self.round.is_none() {
@@ -243,14 +252,14 @@ impl<P: Payload> Broadcast<P> {
     }
 
     fn begin_round(&mut self, time: u64) {
-        self.round = Some(Round::new(&self.warning, time, self.timing));
+        self.round = Some(Round::new(self.all_blocks, time, self.timing));
         // Counting from when it was due keeps the steps of SIB1 from adding up to a drift.
         let due = self.next_due.unwrap_or(time);
         self.next_due = Some(after(due, self.warning.warning.repeat_every, self.timing).max(time));
         let is_back_to_back = self.finished.is_some_and(|(_, ended_at)| ended_at == time);
         if !is_back_to_back {
             self.waiting_since = time;
-            P::rewind(&mut self.seat);
+            self.resumed_at = Some(time);
         }
     }
 

@@ -3,27 +3,15 @@
 //! The controller keeps a reference to everything that it hands over until the scheduler has
 //! dropped its own, so the scheduler never frees memory.
 
-use std::fmt::Debug;
 use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64};
 
-use jiff::Timestamp;
-use policy::{Carrier, End, Progress, WarningId};
+use policy::{End, Progress, WarningId};
 use warning::Warning;
 
-/// A carrier that has a real-time scheduler.
-pub trait Technology: Carrier + Debug + Send + Sync + 'static {
-    /// A host's SIB1 in every form that the scheduler may need.
-    type Sib1: Debug + Send + Sync;
-
-    /// Does any work that a warning needs while it is on air, and says whether there was some.
-    /// The controller calls this regularly, off the real-time threads.
-    fn maintain(&self, _warning: &Admitted<Self::Encoded>, _now: Timestamp) -> bool {
-        false
-    }
-}
+use crate::Technology;
 
 /// Written by the scheduler and read by the controller. Times are air times, in ms.
 #[derive(Debug, Default)]

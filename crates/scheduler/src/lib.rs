@@ -1,12 +1,13 @@
 //! What the LTE and NR schedulers share. No I/O, no clock and no threads: time is an argument.
 //!
 //! A [`Controller`] holds a cell's policy, off the real-time threads, and turns its effects into
-//! [`Command`]s. A technology's scheduler takes those and reports through [`SharedProgress`],
-//! without locking, allocating or freeing. It keeps its [`Warnings`] here, which say what SIB1
-//! lists and whose turn a window is, and its [`Losses`], which say what is owed again.
+//! [`Command`]s. The [`Scheduler`] takes those and reports through [`SharedProgress`], without
+//! locking, allocating or freeing. LTE and NR each add a [`Technology`], which says in which tick
+//! each block goes, and a [`Handset`], which says when an idle phone listens.
 
 mod bound;
 mod broadcast;
+mod carries;
 mod command;
 mod controller;
 pub mod keys;
@@ -14,19 +15,27 @@ mod losses;
 mod messages;
 #[macro_use]
 pub mod rrc;
+mod scheduler;
 mod segment;
 mod sibs;
+mod technology;
+mod trace;
 mod warnings;
 
 pub use bound::{PRIMARY_DEADLINE_MS, bound, delays};
 pub use broadcast::Broadcast;
-pub use command::{Admitted, Change, Command, SharedProgress, Technology};
+pub use carries::{Carries, Transmission};
+pub use command::{Admitted, Change, Command, SharedProgress};
 pub use controller::{Controller, MAX_COMMANDS};
-pub use losses::{Loss, Losses, REPORT_DEADLINE};
-pub use messages::{Messages, Payload, SibEncoder};
+pub use losses::{IfLost, Loss, REPORT_DEADLINE};
+pub use messages::Messages;
+pub use rrc::handset::Handset;
+pub use scheduler::{OnAir, Scheduler};
 pub use segment::{Cut, cut, split};
-pub use sibs::{Listing, WarningSib};
-pub use warnings::{Sending, Warnings};
+pub use sibs::{ByListing, Listing, WarningSib};
+pub use technology::Technology;
+pub use trace::{BlockCounts, Trace};
+pub use warnings::{MOST_BROADCASTS, Sending, Warnings};
 
 /// The redundancy versions in the order in which handsets expect them (TS 36.321 5.3.1).
 pub const RV_SEQUENCE: [u8; 4] = [0, 2, 3, 1];

@@ -1,20 +1,12 @@
-//! Remembers what recent ticks carried, to tell what is owed again when one is lost.
+//! Remembers what recent ticks carried, to tell what must be sent again if one did not go on air.
 
 use policy::WarningId;
 
-use crate::{Timing, WarningSib};
+use crate::Timing;
 
 /// How late a loss may be reported, in ms. A finished warning is kept this long in case one is.
 pub const REPORT_DEADLINE: u64 = 400;
 const HISTORY_MS: u64 = 512;
-
-/// The transmission that a broadcast counted as delivering one of its blocks.
-#[derive(Clone, Copy, Debug)]
-pub struct Delivery {
-    pub warning: WarningId,
-    pub sib: WarningSib,
-    pub number: u8,
-}
 
 /// Something that handsets did not get.
 #[derive(Clone, Copy, Debug)]
@@ -24,20 +16,30 @@ pub enum Loss {
         silent_since: u64,
     },
     Sib1,
-    Block(Delivery),
-    /// An experimental block, of a page that was still owed.
-    PagingBlock {
+    /// A block that a broadcast had counted as delivered.
+    Block {
         warning: WarningId,
+        /// The index of its SIB in [`WarningSib::ALL`](crate::WarningSib::ALL), or the next one
+        /// for an extra part.
+        channel: usize,
         number: u8,
     },
+}
+
+/// What handsets would miss if a tick did not go on air.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct IfLost {
+    /// With its SIB1 or SI message.
+    pub si: Option<Loss>,
+    /// With its page, beside the indication: see [`Technology::extra_parts`](crate::Technology::extra_parts).
+    pub extra_part: Option<Loss>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Sent {
     time: u64,
     page: bool,
-    paging_block: Option<Loss>,
-    si: Option<Loss>,
+    if_lost: IfLost,
 }
 
 /// A run of lost pages in one paging occasion.
@@ -48,7 +50,7 @@ struct Silence {
 }
 
 #[derive(Debug)]
-pub struct Losses {
+pub(crate) struct Losses {
     history: Box<[Sent]>,
     /// By tick of the paging cycle.
     silences: Box<[Option<Silence>]>,
@@ -62,27 +64,20 @@ impl Losses {
         }
     }
 
-    /// `si` is what losing the tick's SI block would mean.
-    pub fn record(&mut self, time: u64, page: bool, si: Option<Loss>) {
+    pub fn record(&mut self, time: u64, page: bool, if_lost: IfLost) {
         self.history[self.place(time)] = Sent {
             time,
             page,
-            paging_block: None,
-            si,
+            if_lost,
         };
     }
 
-    /// Adds to the tick just recorded what losing its paging block would mean.
-    pub fn record_paging_block(&mut self, time: u64, loss: Option<Loss>) {
-        self.history[self.place(time)].paging_block = loss;
-    }
-
-    pub fn lose_paging_block(&mut self, time: u64) -> Option<Loss> {
-        self.sent_at(time)?.paging_block.take()
+    pub fn lose_extra_part(&mut self, time: u64) -> Option<Loss> {
+        self.sent_at(time)?.if_lost.extra_part.take()
     }
 
     pub fn lose_si(&mut self, time: u64) -> Option<Loss> {
-        self.sent_at(time)?.si.take()
+        self.sent_at(time)?.if_lost.si.take()
     }
 
     pub fn lose_page(&mut self, time: u64) -> Option<Loss> {

@@ -18,13 +18,19 @@ impl WarningSib {
     pub const ALL: [Self; 3] = [Self::Primary, Self::EtwsText, Self::Cmas];
 
     /// Its number in LTE.
-    pub fn lte(self) -> u8 {
+    pub const fn lte(self) -> u8 {
         10 + self as u8
     }
 
     /// Its number in NR.
-    pub fn nr(self) -> u8 {
+    pub const fn nr(self) -> u8 {
         6 + self as u8
+    }
+
+    /// The SIB that has this number in either technology.
+    pub fn of_number(number: u8) -> Option<Self> {
+        let is_its = |sib: &Self| sib.lte() == number || sib.nr() == number;
+        Self::ALL.into_iter().find(is_its)
     }
 
     pub fn for_text_of(warning: &Warning) -> Self {
@@ -40,16 +46,6 @@ impl WarningSib {
 pub struct Listing(u8);
 
 impl Listing {
-    /// Every set, from the empty one to the full one.
-    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
-        (0..1 << WarningSib::ALL.len()).map(Self)
-    }
-
-    /// Its place in [`Self::all`].
-    pub fn index(self) -> usize {
-        self.0.into()
-    }
-
     pub fn with(self, sib: WarningSib) -> Self {
         Self(self.0 | 1 << sib as u8)
     }
@@ -71,5 +67,29 @@ impl Listing {
     pub fn sibs(self) -> impl Iterator<Item = WarningSib> {
         let listed = move |sib: &WarningSib| self.lists(*sib);
         WarningSib::ALL.into_iter().filter(listed)
+    }
+}
+
+/// Something for each set of warning SIBs, such as the SIB1 that lists them.
+#[derive(Debug)]
+pub struct ByListing<B>(Vec<B>);
+
+impl<B> ByListing<B> {
+    /// It starts with the full set, so that a refusal names the largest size that must fit.
+    pub fn new<E>(make: impl Fn(Listing) -> Result<B, E>) -> Result<Self, E> {
+        let listings = (0..1 << WarningSib::ALL.len()).rev().map(Listing);
+        let mut all = listings.map(make).collect::<Result<Vec<_>, _>>()?;
+        all.reverse();
+        Ok(Self(all))
+    }
+
+    pub fn get(&self, listing: Listing) -> &B {
+        &self.0[usize::from(listing.0)]
+    }
+}
+
+impl<B> Default for ByListing<B> {
+    fn default() -> Self {
+        Self(Vec::new())
     }
 }

@@ -3,22 +3,19 @@
 use std::sync::Arc;
 
 use policy::{End, MAX_WARNINGS, WarningId};
-use warning::Key;
 
 use crate::broadcast::Followers;
-use crate::{Admitted, Broadcast, Change, Listing, Loss, Payload, Technology, Timing, WarningSib};
+use crate::{Admitted, Broadcast, Carries, Change, Listing, Loss, Technology, Timing, WarningSib};
 
 /// Stopped warnings stay on air until SIB1 can change, beside those that follow them.
-const SLOTS: usize = 2 * MAX_WARNINGS;
+pub const MOST_BROADCASTS: usize = 2 * MAX_WARNINGS;
 
 /// One transmission of a warning's block.
 pub struct Sending<'a, B> {
     pub block: &'a B,
     pub rv: u8,
-    pub key: Key,
-    /// The segment's number; 0 for a primary notification.
-    pub number: u8,
-    /// What is owed again if it does not go on air.
+    pub carries: Carries,
+    /// What must be sent again if it does not go on air.
     pub if_lost: Option<Loss>,
 }
 
@@ -35,20 +32,20 @@ struct Turn {
 
 /// It takes its memory at the start, and frees none.
 #[derive(Debug)]
-pub struct Warnings<P: Payload> {
+pub struct Warnings<T: Technology> {
     timing: Timing,
-    broadcasts: Vec<Broadcast<P>>,
+    broadcasts: Vec<Broadcast<T>>,
     listing: Listing,
     /// By SIB.
     turns: [Option<Turn>; 3],
     paged_since_advance: bool,
 }
 
-impl<P: Payload> Warnings<P> {
-    pub fn new(timing: Timing) -> Self {
+impl<T: Technology> Warnings<T> {
+    pub(crate) fn new(timing: Timing) -> Self {
         Self {
             timing,
-            broadcasts: Vec::with_capacity(SLOTS),
+            broadcasts: Vec::with_capacity(MOST_BROADCASTS),
             listing: Listing::default(),
             turns: [None; 3],
             paged_since_advance: false,
@@ -59,22 +56,25 @@ impl<P: Payload> Warnings<P> {
         self.listing
     }
 
-    pub fn on_air(&self) -> impl Iterator<Item = &Arc<Admitted<P>>> {
+    pub fn on_air(&self) -> impl Iterator<Item = &Arc<Admitted<T::Encoded>>> {
         let on_air = self.broadcasts.iter().filter(|b| b.is_on_air());
         on_air.map(|broadcast| &broadcast.warning)
     }
 
-    pub fn broadcasts(&mut self) -> &mut [Broadcast<P>] {
+    pub fn broadcasts(&mut self) -> &mut [Broadcast<T>] {
         &mut self.broadcasts
     }
 
     /// Takes a command's stops and starts, at `time`. They show when SIB1 can next change.
-    pub fn handle<T: Technology<Encoded = P>>(&mut self, change: &Change<T>, time: u64) {
+    pub(crate) fn handle(&mut self, change: &Change<T>, time: u64) {
         for &(id, end) in &change.stop {
             self.stop(id, end);
         }
         for warning in &change.start {
-            debug_assert!(self.broadcasts.len() < SLOTS, "the policy keeps the limit");
+            debug_assert!(
+                self.broadcasts.len() < MOST_BROADCASTS,
+                "the policy keeps the limit"
+            );
             (self.broadcasts).push(Broadcast::new(Arc::clone(warning), self.timing, time));
         }
     }
@@ -91,7 +91,7 @@ impl<P: Payload> Warnings<P> {
     }
 
     /// Starts and stops broadcasts, at a time when SIB1 can change.
-    pub fn advance(&mut self, time: u64) {
+    pub(crate) fn advance(&mut self, time: u64) {
         // ETWS entries stand before the CMAS one, whose window would move as they come and go.
         self.advance_where(time, |b| !b.is_etws(), Followers::default());
         let cmas = || self.broadcasts.iter().filter(|b| !b.is_etws());
@@ -120,7 +120,7 @@ impl<P: Payload> Warnings<P> {
     fn advance_where(
         &mut self,
         time: u64,
-        is_meant: fn(&Broadcast<P>) -> bool,
+        is_meant: fn(&Broadcast<T>) -> bool,
         followers: Followers,
     ) {
         let turns = self.turns;
@@ -138,19 +138,19 @@ impl<P: Payload> Warnings<P> {
     }
 
     /// For when so much was lost that nobody can be assumed to be awake.
-    pub fn restart_rounds(&mut self, time: u64) {
+    pub(crate) fn restart_rounds(&mut self, time: u64) {
         for broadcast in &mut self.broadcasts {
             broadcast.restart_round(time);
         }
     }
 
-    pub fn suffer(&mut self, time: u64, loss: Loss) {
+    pub(crate) fn make_up_for(&mut self, time: u64, loss: Loss) {
         for broadcast in &mut self.broadcasts {
-            broadcast.suffer(time, loss);
+            broadcast.make_up_for(time, loss);
         }
     }
 
-    pub fn note_page(&mut self, time: u64) {
+    pub(crate) fn note_page(&mut self, time: u64) {
         if !std::mem::replace(&mut self.paged_since_advance, true) {
             for broadcast in self.broadcasts.iter().filter(|b| b.is_on_air()) {
                 broadcast
@@ -168,27 +168,30 @@ impl<P: Payload> Warnings<P> {
         sib: WarningSib,
         time: u64,
         open_for: u64,
-        rv_of: impl FnOnce(&P::Block) -> Option<u8>,
-    ) -> Option<Sending<'_, P::Block>> {
+        rv_of: impl FnOnce(&T::Block) -> Option<u8>,
+    ) -> Option<Sending<'_, T::Block>> {
         if open_for == 0 {
             self.turns[sib as usize] = self.next_turn(sib, time);
         }
         let opened_at = time.checked_sub(open_for)?;
         let turn = self.turns[sib as usize].filter(|turn| turn.opened_at == opened_at)?;
-        let is_its = |broadcast: &Broadcast<P>| broadcast.warning.id == turn.warning;
+        let is_its = |broadcast: &Broadcast<T>| broadcast.warning.id == turn.warning;
         let index = match self.broadcasts.get(turn.index).is_some_and(is_its) {
             true => turn.index,
             false => self.broadcasts.iter().position(is_its)?,
         };
         let (broadcast, number) = (&mut self.broadcasts[index], turn.number);
         let rv = rv_of(&broadcast.blocks(sib)[usize::from(number)])?;
-        let delivery = (rv == 0).then(|| broadcast.deliver(sib, number, opened_at));
+        let if_lost = (rv == 0).then(|| broadcast.deliver(sib, number, opened_at));
         Some(Sending {
             block: &broadcast.blocks(sib)[usize::from(number)],
             rv,
-            key: broadcast.warning.warning.key,
-            number,
-            if_lost: delivery.flatten().map(Loss::Block),
+            carries: Carries::Warning {
+                sib,
+                key: broadcast.warning.warning.key,
+                number,
+            },
+            if_lost: if_lost.flatten(),
         })
     }
 
@@ -196,7 +199,7 @@ impl<P: Payload> Warnings<P> {
     fn next_turn(&mut self, sib: WarningSib, time: u64) -> Option<Turn> {
         let unfinished = self.turns[sib as usize].filter(|turn| !turn.is_last);
         let going_on = unfinished.and_then(|turn| {
-            let is_its = |b: &Broadcast<P>| b.warning.id == turn.warning && b.sends(sib);
+            let is_its = |b: &Broadcast<T>| b.warning.id == turn.warning && b.sends(sib);
             Some((self.broadcasts.iter().position(is_its)?, turn.number + 1))
         });
         let (index, number) = going_on.or_else(|| Some((self.longest_waiting(sib)?, 0)))?;

@@ -1,4 +1,5 @@
-//! Warnings in paging blocks: the proposal's estimate, and what the real scheduler and handsets do.
+//! Warnings in paging blocks: the estimate that came with their proposal to 3GPP in 2008, and what
+//! the real scheduler and handsets do.
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -16,11 +17,11 @@ use lte::rrc::{IDENTITIES, PagingConfig};
 use lte::schedule::HYPERFRAME;
 use policy::Refusal;
 use radio::capture::Pcap;
-use radio::pipeline::Technology;
+use radio::pipeline::Phy;
 use warning::signing::{Seal, SecretKey};
 use warning::{Content, Disaster, Key, MessageId, Primary, Serial, Warning, WarningType};
 
-/// The signature that the proposal assumes.
+/// The signature that the estimate of 2008 assumes.
 pub const ASSUMED_SIGNATURE_OCTETS: usize = 40;
 /// A warning type and the security field.
 pub const SIB10_OCTETS: usize = 2 + 50;
@@ -28,7 +29,7 @@ pub const SIB10_OCTETS: usize = 2 + 50;
 const SHORTEST_RUN_MS: u64 = 60_000;
 const LAPS: u64 = 10;
 
-/// The proposal's estimate of the time to alert.
+/// The time to alert, as it was estimated in 2008.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Model {
     pub blocks: u64,
@@ -147,7 +148,7 @@ impl Study {
             let mut pcap = Pcap::create(path)?;
             let end = 2 * (u64::from(cell.paging.cycle_ms) + lap_ms);
             recorder.run_tapped(end, |tapped| {
-                pcap.write(tapped.at, lte.packets(tapped.slot))
+                pcap.write(tapped.at, lte.packets(&tapped.plan.air))
             })?;
             pcap.finish()?;
         }

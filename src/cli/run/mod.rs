@@ -110,7 +110,11 @@ fn run_cell<C: OwnCell>(
         .writes("--output", args.sink.options().files())
         .writes("--pcap", &args.pcap)
         .check()?;
-    let mut send_list = SendList::read(args, file, C::SIB1_PERIOD_MS)?;
+    let mut send_list = SendList::read(
+        args,
+        file,
+        <C::Timetable as scheduler::Technology>::SIB1_PERIOD_MS,
+    )?;
 
     let stop = radio::stop_on_signals();
     let metrics = Metrics::new(file.cell.first_subframe(), setup.lead(), setup.ring_depth());

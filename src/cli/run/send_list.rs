@@ -12,7 +12,7 @@ use crate::cli::flags::Given;
 use cell::CellFile;
 use control::{Error, Service};
 use policy::{Refusal, Request, Timed};
-use radio::pipeline::{Metrics, Pipeline, Technology};
+use radio::pipeline::{Metrics, Phy, Pipeline};
 
 /// A cell on a wall clock does not wait for us, so its warnings are handed over this early.
 const HEAD_START_MS: u64 = 20;
@@ -67,7 +67,7 @@ impl SendList {
         &mut self,
         service: &Service,
         metrics: &Metrics,
-        pipeline: &Pipeline<impl Technology>,
+        pipeline: &Pipeline<impl Phy>,
     ) {
         let now = metrics.clock.get() - metrics.first_subframe;
         let handover = |timed: &Timed| handover(timed.at, self.sib1_period, metrics);

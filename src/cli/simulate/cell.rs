@@ -16,7 +16,7 @@ use cell::CellFile;
 use cell::{CellSummary, LteOrNr, OwnCell, Rat, either};
 use jiff::Timestamp;
 use radio::capture::Pcap;
-use simulate::cell::{Idle, LONGEST_RUN_MS, Outcome, Population, Scenario, write_timeline};
+use simulate::cell::{LONGEST_RUN_MS, Outcome, Population, Scenario, write_timeline};
 use simulate::report::{Distribution, Table, percent, times_table};
 use warning::Draft;
 
@@ -180,7 +180,7 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    fn run(&self, model: &impl Idle, bar: &ProgressBar) -> Result<Outcome> {
+    fn run(&self, model: &impl OwnCell, bar: &ProgressBar) -> Result<Outcome> {
         let pcap = self.pcap.map(Pcap::create).transpose()?;
         let entries_ms = self.population.late_within_ms;
         let broadcast = self

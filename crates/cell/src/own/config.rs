@@ -42,7 +42,7 @@ macro_rules! common {
 }
 
 impl CellConfig {
-    /// The cell, or why it cannot keep the rules.
+    /// The cell, or why it cannot carry warnings as the standard demands.
     pub fn open(&self) -> Result<LteOrNr> {
         Ok(match self {
             Self::Lte(config) => LteOrNr::Lte(Lte(config.timetable()?)),

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use lte::config::{DCI_FORMATS, DuplexMode};
-use lte::schedule::{Carries, Command, SIB1_PERIOD, Scheduler, Settings, Timetable};
+use lte::schedule::{Plan, Settings, Timetable};
 use phy::{Chunk, Ci16, Downlink, Samples, Shaping, Subframe, Tdd, Transmitter};
 use radio::capture::Packet;
-use radio::pipeline::{Mark, Rendering, Technology};
+use radio::pipeline::{Phy, Rendering};
 use radio::{Signal, Standard};
-use scheduler::WarningSib;
+use scheduler::{Technology, WarningSib};
 use warning::values;
 use warning::values::Choice;
 
-use super::{CellSummary, InFormat, OwnCell, Rat, Transmission};
+use super::{CellSummary, InFormat, OwnCell, Rat};
 
 #[derive(Clone, Debug)]
 pub struct Lte(pub Arc<Timetable>);
@@ -30,44 +30,17 @@ impl Lte {
     }
 }
 
-fn mark_of(carries: &Carries) -> Mark {
-    match *carries {
-        Carries::Sib1 => Mark::Sib1,
-        Carries::Ordinary { .. } => Mark::OtherSi,
-        Carries::Primary { key, .. } => Mark::Primary(key),
-        Carries::Segment {
-            sib: 11,
-            key,
-            number,
-            ..
-        } => Mark::EtwsText(key, number),
-        Carries::Segment { key, number, .. } => Mark::Cmas(key, number),
-        Carries::Paging(_) => Mark::Paging,
-    }
-}
-
-impl Technology for Lte {
-    type Command = Command;
-    type Scheduler = Scheduler;
+impl Phy for Lte {
+    type Timetable = Timetable;
     type Slot = Subframe;
     type Transmitter = InFormat<Transmitter, Transmitter<Ci16>>;
     type Samples = InFormat<Samples, Samples<Ci16>>;
 
-    fn scheduler(&self, first_slot: u64) -> Scheduler {
-        Scheduler::new(Arc::clone(&self.0), first_slot)
+    fn timetable(&self) -> &Arc<Timetable> {
+        &self.0
     }
 
-    fn handle(scheduler: &mut Scheduler, command: Command) {
-        scheduler.handle(command);
-    }
-
-    fn lost(scheduler: &mut Scheduler, slot: u64) {
-        scheduler.lost(slot);
-    }
-
-    fn tick(scheduler: &mut Scheduler, slot: u64, mark: impl FnMut(Mark)) -> Subframe {
-        let plan = scheduler.tick(slot);
-        plan.carries.iter().map(mark_of).for_each(mark);
+    fn slot(&self, plan: &Plan) -> Self::Slot {
         plan.air.clone()
     }
 
@@ -111,14 +84,6 @@ impl Technology for Lte {
 }
 
 impl OwnCell for Lte {
-    type Timetable = Timetable;
-
-    const SIB1_PERIOD_MS: u64 = SIB1_PERIOD;
-
-    fn timetable(&self) -> &Arc<Timetable> {
-        &self.0
-    }
-
     fn signal(&self) -> Signal {
         let Downlink { cell, duplex, .. } = self.downlink();
         Signal {
@@ -154,14 +119,6 @@ impl OwnCell for Lte {
         }
     }
 
-    fn period_ms(&self, sib: WarningSib) -> u32 {
-        self.0.period_ms(sib)
-    }
-
-    fn primary_bound_ms(&self) -> u64 {
-        self.0.delay_bound_ms(WarningSib::Primary, 1)
-    }
-
     fn with_segment_limit(&self, octets: usize) -> Result<Self> {
         self.with(|settings| settings.segment_limit = Some(octets))
     }
@@ -173,14 +130,5 @@ impl OwnCell for Lte {
     fn downlink_slots(&self) -> u64 {
         let duplex = self.downlink().duplex;
         (0..10).filter(|&number| duplex.has_pdsch(number)).count() as u64
-    }
-
-    fn transmissions(subframe: &Subframe) -> impl Iterator<Item = Transmission<'_>> {
-        subframe.blocks.iter().map(|block| Transmission {
-            rnti: block.grant.rnti,
-            payload: &block.payload,
-            rv: block.grant.rv,
-            prbs: block.grant.vrbs,
-        })
     }
 }

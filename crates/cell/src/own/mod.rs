@@ -1,7 +1,7 @@
 //! warncast's own cell, in either radio access technology.
 //!
 //! [`Lte`] and [`Nr`] each join a timetable to a PHY. The pipeline and the lab's tools know them
-//! only as a [`OwnCell`], so a command chooses between the two once, with [`either!`].
+//! only as an [`OwnCell`], so a command chooses between the two once, with [`either!`].
 
 mod config;
 mod lte;
@@ -10,37 +10,26 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 use anyhow::Result;
 use radio::Signal;
-use radio::pipeline::{Mark, Technology};
-use scheduler::{Command, Payload, SibEncoder, WarningSib};
-use warning::Key;
+pub use radio::pipeline::Phy;
+use scheduler::{Technology, WarningSib};
 
 pub use self::config::{CellConfig, Rat};
 pub use self::lte::Lte;
 pub use self::nr::Nr;
 pub use self::summary::CellSummary;
 
-/// A cell that can keep the rules.
-pub trait OwnCell: Technology<Command = Command<Self::Timetable>> + Clone {
-    /// The policy's carrier.
-    type Timetable: scheduler::Technology<Encoded: Payload> + SibEncoder;
-
-    /// How often SIB1, and with it what is on air, can change.
-    const SIB1_PERIOD_MS: u64;
-
-    fn timetable(&self) -> &Arc<Self::Timetable>;
-
+/// A cell on warncast's own PHY, as reports and simulations see it.
+pub trait OwnCell: Phy {
     fn signal(&self) -> Signal;
 
     fn summary(&self) -> CellSummary;
 
-    fn period_ms(&self, sib: WarningSib) -> u32;
-
     /// The longest time from a command until every identity has a primary notification.
-    fn primary_bound_ms(&self) -> u64;
+    fn primary_bound_ms(&self) -> u64 {
+        self.timetable().delay_bound_ms(WarningSib::Primary, 1)
+    }
 
     /// The same cell with at most this much CB Data in a segment, as other stacks have it.
     fn with_segment_limit(&self, octets: usize) -> Result<Self>;
@@ -53,24 +42,14 @@ pub trait OwnCell: Technology<Command = Command<Self::Timetable>> + Clone {
     /// How many slots of a frame can carry a block.
     fn downlink_slots(&self) -> u64;
 
-    /// What a slot carries, in the order of its marks.
-    fn transmissions(slot: &Self::Slot) -> impl Iterator<Item = Transmission<'_>>;
-
     /// The number that the technology gives a warning SIB.
     fn sib_number(sib: WarningSib) -> u8 {
-        Self::Timetable::number(sib)
+        Self::Timetable::sib_number(sib)
     }
 }
 
-/// A transport block, or NR's short message, which takes no resource blocks.
-#[derive(Clone, Copy, Debug)]
-pub struct Transmission<'a> {
-    pub rnti: u16,
-    pub payload: &'a [u8],
-    /// The redundancy version: 0 for a first transmission.
-    pub rv: u8,
-    pub prbs: u8,
-}
+/// The idle handset of a cell's technology.
+pub type HandsetOf<C> = <<C as Phy>::Timetable as Technology>::Handset;
 
 #[derive(Clone, Debug)]
 pub enum LteOrNr {
@@ -112,23 +91,5 @@ impl<T, F: Iterator<Item = T>, I: Iterator<Item = T>> Iterator for InFormat<F, I
 
     fn next(&mut self) -> Option<T> {
         in_format!(self, iterator => iterator.next())
-    }
-}
-
-fn mark_of_warning(sib: WarningSib, key: Key, segment: u8) -> Mark {
-    match sib {
-        WarningSib::Primary => Mark::Primary(key),
-        WarningSib::EtwsText => Mark::EtwsText(key, segment),
-        WarningSib::Cmas => Mark::Cmas(key, segment),
-    }
-}
-
-/// The SIB and the warning of a block that carries one.
-pub fn warning_of(mark: Mark) -> Option<(WarningSib, Key)> {
-    match mark {
-        Mark::Primary(key) => Some((WarningSib::Primary, key)),
-        Mark::EtwsText(key, _) => Some((WarningSib::EtwsText, key)),
-        Mark::Cmas(key, _) => Some((WarningSib::Cmas, key)),
-        Mark::Sib1 | Mark::OtherSi | Mark::Paging => None,
     }
 }

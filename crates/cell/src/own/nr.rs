@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use nr::Band;
-use nr::schedule::{Carries, Command, Downlink, SIB1_PERIOD_MS, Scheduler, Timetable};
-use phy_nr::{Chunk, Ci16, P_RNTI, SI_RNTI, SYMBOLS, Samples, Slot, Transmitter};
+use nr::schedule::{Downlink, Plan, Timetable};
+use phy_nr::{Chunk, Ci16, SYMBOLS, Samples, Slot, Transmitter};
 use radio::capture::Packet;
-use radio::pipeline::{Mark, Rendering, Technology};
+use radio::pipeline::{Phy, Rendering};
 use radio::{Signal, Standard};
-use scheduler::WarningSib;
+use scheduler::{Technology, WarningSib};
 use warning::values::Choice;
 
-use super::{CellSummary, InFormat, OwnCell, Rat, Transmission, mark_of_warning};
+use super::{CellSummary, InFormat, OwnCell, Rat};
 
 #[derive(Clone, Debug)]
 pub struct Nr {
@@ -35,43 +35,18 @@ impl Nr {
     }
 }
 
-impl Technology for Nr {
-    type Command = Command;
-    type Scheduler = (Scheduler, Downlink);
+impl Phy for Nr {
+    type Timetable = Timetable;
     type Slot = Slot;
     type Transmitter = InFormat<Transmitter, Transmitter<Ci16>>;
     type Samples = InFormat<Samples, Samples<Ci16>>;
 
-    fn scheduler(&self, first_slot: u64) -> Self::Scheduler {
-        (
-            Scheduler::new(Arc::clone(&self.timetable), first_slot),
-            self.downlink,
-        )
+    fn timetable(&self) -> &Arc<Timetable> {
+        &self.timetable
     }
 
-    fn handle((scheduler, _): &mut Self::Scheduler, command: Command) {
-        scheduler.handle(command);
-    }
-
-    fn lost((scheduler, _): &mut Self::Scheduler, slot: u64) {
-        scheduler.lost(slot);
-    }
-
-    fn tick(
-        (scheduler, downlink): &mut Self::Scheduler,
-        slot: u64,
-        mark: impl FnMut(Mark),
-    ) -> Slot {
-        let plan = scheduler.tick(slot);
-        let block = plan.si.as_ref().map(|si| match si.carries {
-            Carries::Sib1 => Mark::Sib1,
-            Carries::Warning {
-                sib, key, number, ..
-            } => mark_of_warning(sib, key, number),
-        });
-        let page = plan.paged.then_some(Mark::Paging);
-        block.into_iter().chain(page).for_each(mark);
-        downlink.slot(plan)
+    fn slot(&self, plan: &Plan) -> Self::Slot {
+        self.downlink.slot(plan)
     }
 
     fn transmitter(&self, rendering: Rendering) -> Result<Self::Transmitter> {
@@ -110,14 +85,6 @@ impl Technology for Nr {
 }
 
 impl OwnCell for Nr {
-    type Timetable = Timetable;
-
-    const SIB1_PERIOD_MS: u64 = SIB1_PERIOD_MS;
-
-    fn timetable(&self) -> &Arc<Timetable> {
-        &self.timetable
-    }
-
     fn signal(&self) -> Signal {
         let cell = self.phy_cell();
         Signal {
@@ -143,19 +110,11 @@ impl OwnCell for Nr {
             ports: 1,
             dci: "1_0",
             max_code_rate: settings.max_code_rate,
-            segment_octets: self.timetable.block_octets(),
+            segment_octets: self.timetable.block_octets(WarningSib::Cmas),
             period_ms: settings.period_ms,
             window_ms: self.timetable.window_ms(),
             cycle_ms: self.timetable.idle_sib1().paging.cycle_ms,
         }
-    }
-
-    fn period_ms(&self, sib: WarningSib) -> u32 {
-        self.timetable.period_ms(sib)
-    }
-
-    fn primary_bound_ms(&self) -> u64 {
-        self.timetable.delay_bound_ms(WarningSib::Primary, 1)
     }
 
     fn with_segment_limit(&self, octets: usize) -> Result<Self> {
@@ -171,21 +130,6 @@ impl OwnCell for Nr {
         let cell = self.phy_cell();
         let is_whole = |&slot: &u8| usize::from(cell.downlink_symbols(slot)) == SYMBOLS;
         (0..cell.spacing.slots_per_frame()).filter(is_whole).count() as u64
-    }
-
-    fn transmissions(slot: &Slot) -> impl Iterator<Item = Transmission<'_>> {
-        let block = slot.block.iter().map(|block| Transmission {
-            rnti: SI_RNTI,
-            payload: &block.payload,
-            rv: block.grant.rv,
-            prbs: block.grant.vrbs,
-        });
-        block.chain(slot.short_message.iter().map(|message| Transmission {
-            rnti: P_RNTI,
-            payload: std::slice::from_ref(&message.bits),
-            rv: 0,
-            prbs: 0,
-        }))
     }
 }
 

@@ -1,12 +1,12 @@
 use policy::{Now, Offer, Request, Selection, Start};
 use radio::pipeline::{BlockCounts, Rendering};
-use scheduler::Controller;
-use warning::{Disaster, Draft};
+use scheduler::{Command, Controller};
+use warning::{Disaster, Draft, Key};
 
 use super::*;
 
 /// CMAS warnings come and are cancelled, and ETWS ones replace each other.
-fn next_command<T: scheduler::Technology>(
+fn next_command<T: Technology>(
     controller: &mut Controller<T>,
     step: u32,
     cmas: &mut Vec<Key>,
@@ -38,9 +38,11 @@ fn assert_leaves_the_heap_alone<C: OwnCell>(cell: &C, rendering: Rendering) {
     for step in 0..30 {
         let command = next_command(&mut controller, step, &mut cmas);
         let used = allocation_counter::measure(|| {
-            C::handle(&mut scheduler, command);
+            scheduler.handle(command);
             for time in slots.by_ref().take(170 * per_ms as usize) {
-                let slot = C::tick(&mut scheduler, time, |mark| blocks.count(mark));
+                let plan = scheduler.tick(time);
+                C::Timetable::transmissions(plan).for_each(|sent| blocks.count(sent.carries));
+                let slot = cell.slot(plan);
                 let samples = C::render(&mut transmitter, &slot).unwrap();
                 assert!(C::chunks(&samples, 0).count() * per_ms as usize <= 28);
             }

@@ -1,6 +1,7 @@
 //! The blocks that the scheduler has lately planned.
 
-use radio::pipeline::{Mark, Metrics};
+use radio::pipeline::Metrics;
+use scheduler::{Carries, WarningSib};
 use serde::Serialize;
 use utoipa::ToSchema;
 use warning::{MessageId, Serial};
@@ -66,16 +67,18 @@ impl Timeline {
     }
 }
 
-impl From<(u64, Mark)> for Block {
-    fn from((time_ms, mark): (u64, Mark)) -> Self {
-        let (kind, key, segment) = match mark {
-            Mark::Sib1 => (BlockKind::Sib1, None, None),
-            Mark::OtherSi => (BlockKind::OtherSi, None, None),
-            Mark::Paging => (BlockKind::Paging, None, None),
-            Mark::Primary(key) => (BlockKind::Primary, Some(key), None),
-            Mark::EtwsText(key, number) | Mark::Cmas(key, number) => {
-                (BlockKind::Segment, Some(key), Some(number))
-            }
+impl From<(u64, Carries)> for Block {
+    fn from((time_ms, carries): (u64, Carries)) -> Self {
+        let (kind, key, segment) = match carries {
+            Carries::Sib1 => (BlockKind::Sib1, None, None),
+            Carries::OtherSi => (BlockKind::OtherSi, None, None),
+            Carries::Paging => (BlockKind::Paging, None, None),
+            Carries::Warning {
+                sib: WarningSib::Primary,
+                key,
+                ..
+            } => (BlockKind::Primary, Some(key), None),
+            Carries::Warning { key, number, .. } => (BlockKind::Segment, Some(key), Some(number)),
         };
         Self {
             time_ms,

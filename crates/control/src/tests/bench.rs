@@ -4,12 +4,14 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use cell::{HandsetOf, OwnCell};
 use crossbeam_channel::Receiver;
 use jiff::Timestamp;
 use policy::{End, Entry, Event, WarningId};
-use radio::pipeline::{Mark, Metrics};
-use scheduler::{PRIMARY_DEADLINE_MS, WarningSib};
-use simulate::cell::Idle;
+use radio::pipeline::Metrics;
+use scheduler::{
+    Carries, Command, Handset, PRIMARY_DEADLINE_MS, Scheduler, Technology, WarningSib,
+};
 use tempfile::TempDir;
 use tokio::sync::broadcast;
 use warning::Key;
@@ -17,8 +19,8 @@ use warning::Key;
 use crate::{Service, Setup};
 
 /// It is offered SIB1 only after a page, so it knows no later one.
-struct Phone<C: Idle> {
-    handset: C::Handset,
+struct Phone<C: OwnCell> {
+    handset: HandsetOf<C>,
     is_paged: bool,
     next_wake: u64,
     /// When it last had each SIB of a warning whole, in ms.
@@ -26,12 +28,12 @@ struct Phone<C: Idle> {
 }
 
 /// One run of the cell.
-struct Run<C: Idle> {
+struct Run<C: OwnCell> {
     service: Service,
     metrics: Arc<Metrics>,
-    commands: Receiver<C::Command>,
+    commands: Receiver<Command<C::Timetable>>,
     events: broadcast::Receiver<Event>,
-    scheduler: C::Scheduler,
+    scheduler: Scheduler<C::Timetable>,
     phones: Vec<Phone<C>>,
     /// The warnings whose bound is still to be checked.
     promised: HashMap<WarningId, Entry>,
@@ -39,18 +41,18 @@ struct Run<C: Idle> {
     silent_from: HashMap<Key, u64>,
 }
 
-pub struct Bench<C: Idle> {
+pub struct Bench<C: OwnCell> {
     cell: C,
     folder: TempDir,
     wall: Arc<Mutex<Timestamp>>,
     run: Option<Run<C>>,
-    decoded: HashMap<(u16, Vec<u8>), C::Message>,
+    decoded: HashMap<(u16, Vec<u8>), <HandsetOf<C> as Handset>::Message>,
     /// Of every run.
     pub events: Vec<Event>,
     pub bounds_checked: usize,
 }
 
-impl<C: Idle> Bench<C> {
+impl<C: OwnCell> Bench<C> {
     pub fn new(cell: C) -> Self {
         let mut bench = Self {
             cell,
@@ -87,9 +89,8 @@ impl<C: Idle> Bench<C> {
         let clock = Box::new(move || *wall.lock().unwrap());
         let (service, commands) =
             Service::open_with_clock(self.cell.timetable().clone(), setup, clock).unwrap();
-        let camp = self.cell.camp().unwrap();
         let phone = |identity| Phone {
-            handset: C::camped(identity, &camp),
+            handset: self.cell.timetable().idle_handset(identity),
             is_paged: false,
             next_wake: 0,
             had: HashMap::new(),
@@ -142,7 +143,7 @@ impl<C: Idle> Bench<C> {
         let run = self.run.as_mut().unwrap();
         run.service.maintain();
         for command in run.commands.try_iter() {
-            C::handle(&mut run.scheduler, command);
+            run.scheduler.handle(command);
         }
         let air = run.metrics.clock.get();
         while let Ok(event) = run.events.try_recv() {
@@ -165,7 +166,8 @@ impl<C: Idle> Bench<C> {
                     {
                         run.promised.remove(&entry.id);
                     }
-                    run.silent_from.insert(entry.key(), air + C::SIB1_PERIOD_MS);
+                    run.silent_from
+                        .insert(entry.key(), air + C::Timetable::SIB1_PERIOD_MS);
                 }
                 _ => (),
             }
@@ -180,22 +182,22 @@ impl<C: Idle> Bench<C> {
             self.cell.signal().slots_per_subframe(),
         );
         for time in air * per_ms..(air + 1) * per_ms {
-            let mut marks = Vec::new();
-            let slot = C::tick(&mut run.scheduler, time, |mark| marks.push(mark));
-            for (sent, mark) in C::transmissions(&slot).zip(marks) {
-                if let Some((_, key)) = cell::warning_of(mark) {
+            for sent in C::Timetable::transmissions(run.scheduler.tick(time)) {
+                let carries = sent.carries;
+                if let Some((_, key)) = carries.warning() {
                     assert!(
                         run.silent_from.get(&key).is_none_or(|&from| air < from),
                         "{key} goes on"
                     );
                 }
                 let message = self.decoded.entry((sent.rnti, sent.payload.to_vec()));
-                let message = message.or_insert_with(|| C::decode(sent).unwrap());
+                let message = message
+                    .or_insert_with(|| HandsetOf::<C>::decode(sent.rnti, sent.payload).unwrap());
                 // These phones do not combine, and a repeat may not decode by itself.
-                if sent.rv == 0 || mark == Mark::Sib1 {
+                if sent.rv == 0 || carries == Carries::Sib1 {
                     run.phones
                         .iter_mut()
-                        .for_each(|phone| phone.hear(time, air, mark, message));
+                        .for_each(|phone| phone.hear(time, air, carries, message));
                 }
             }
         }
@@ -229,23 +231,29 @@ impl<C: Idle> Bench<C> {
     }
 }
 
-impl<C: Idle> Phone<C> {
-    fn hear(&mut self, time: u64, air: u64, mark: Mark, message: &C::Message) {
+impl<C: OwnCell> Phone<C> {
+    fn hear(
+        &mut self,
+        time: u64,
+        air: u64,
+        carries: Carries,
+        message: &<HandsetOf<C> as Handset>::Message,
+    ) {
         if time < self.next_wake {
             return;
         }
-        let listening = C::listening(&self.handset, time);
-        let is_heard = match mark {
-            Mark::Paging => listening.paging,
-            Mark::Sib1 => listening.sib1 && std::mem::take(&mut self.is_paged),
+        let listening = self.handset.listening(time);
+        let is_heard = match carries {
+            Carries::Paging => listening.paging,
+            Carries::Sib1 => listening.sib1 && std::mem::take(&mut self.is_paged),
             _ => listening.si_window,
         };
         if is_heard {
-            self.is_paged |= mark == Mark::Paging;
-            for whole in C::hear(&mut self.handset, time, message) {
+            self.is_paged |= carries == Carries::Paging;
+            for whole in self.handset.hear(time, message) {
                 self.had.insert((whole.sib, whole.key), air);
             }
         }
-        self.next_wake = C::next_wake(&self.handset, time);
+        self.next_wake = self.handset.next_wake(time);
     }
 }

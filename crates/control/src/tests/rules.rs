@@ -4,12 +4,12 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
+use cell::OwnCell;
 use cell::{CellConfig, either};
 use fastrand::Rng;
 use policy::{
     Action, Alert, AlertId, AlertStatus, Entry, Event, Offer, Refusal, Request, Selection, Start,
 };
-use simulate::cell::Idle;
 use warning::values::Choice;
 use warning::{Disaster, Draft, Key, MessageId};
 
@@ -26,7 +26,7 @@ const CELLS: [&str; 6] = [
 ];
 const STEPS: usize = 120;
 
-struct Trial<C: Idle> {
+struct Trial<C: OwnCell> {
     bench: Bench<C>,
     random: Rng,
     /// The alerts that an Actual message has sent or referenced.
@@ -45,7 +45,7 @@ fn keys<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Vec<Key> {
     entries.into_iter().map(Entry::key).collect()
 }
 
-impl<C: Idle> Trial<C> {
+impl<C: OwnCell> Trial<C> {
     fn offer(&mut self) -> Offer {
         let random = &mut self.random;
         let longest = random.choice([40, 40, 700]).unwrap();
@@ -191,7 +191,7 @@ impl<C: Idle> Trial<C> {
     }
 }
 
-fn run_trial<C: Idle>(cell: C, seed: u64) -> [usize; 3] {
+fn run_trial<C: OwnCell>(cell: C, seed: u64) -> [usize; 3] {
     let mut trial = Trial {
         bench: Bench::new(cell),
         random: Rng::with_seed(seed),

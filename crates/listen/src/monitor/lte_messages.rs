@@ -1,13 +1,12 @@
 //! The monitor's reading of an LTE cell's messages.
 
-use lte::handset::{BlockReader, Handset};
+use lte::handset::BlockReader;
 use lte::rrc::{Message, PagingConfig, Sib, Sib1};
 use phy::Tdd;
 use scheduler::rrc::IDENTITIES;
 
-use super::{Monitor, Options};
-use crate::event::{Event, Network, Subject};
-use crate::notice::Origin;
+use super::Monitor;
+use crate::event::{Event, Network};
 use crate::standard::{Directory, LTE, Occasions};
 
 /// One subframe.
@@ -23,7 +22,6 @@ pub(crate) struct Heard {
 
 #[derive(Default)]
 pub(super) struct State {
-    pub handset: Option<Handset>,
     pub paging: Option<PagingConfig>,
     pub blocks: BlockReader,
     sib1: Option<Sib1>,
@@ -31,44 +29,24 @@ pub(super) struct State {
     sib1_is_news: bool,
 }
 
-impl State {
-    pub(super) fn new(options: Options) -> Self {
-        let mut handset = options.identity.map(Handset::new);
-        handset
-            .iter_mut()
-            .for_each(|handset| handset.set_position(options.position));
-        Self {
-            handset,
-            ..Self::default()
-        }
-    }
-
-    pub(super) fn leave_cell(&mut self) {
-        let mut handset = self.handset.take();
-        handset.iter_mut().for_each(Handset::enter_cell);
-        *self = Self {
-            handset,
-            ..Self::default()
-        };
-    }
-}
-
 impl Monitor {
     /// The length of the SI windows and the duplex mode, if SIB1 has come since the last call.
     pub(crate) fn take_timing(&mut self) -> Option<(u32, phy::Duplex)> {
-        let is_news = std::mem::take(&mut self.lte.sib1_is_news);
-        let sib1 = self.lte.sib1.as_ref().filter(|_| is_news)?;
+        let is_news = std::mem::take(&mut self.cell.lte.sib1_is_news);
+        let sib1 = self.cell.lte.sib1.as_ref().filter(|_| is_news)?;
         Some((sib1.window_ms, sib1.duplex))
     }
 
     pub(crate) fn hear(&mut self, heard: &Heard) {
         self.begin_slot(&LTE, heard.time, 1, heard.time_ms, heard.clearly);
         for message in &heard.messages {
+            let mut is_page = false;
             match message {
                 Message::Sib1(sib1) => self.hear_lte_sib1(sib1),
                 Message::Paging(page) => {
                     let (etws, cmas) = (page.indications.etws, page.indications.cmas);
                     self.cell.wakeups.note_page(self.slot, [etws, etws, cmas]);
+                    is_page = etws || cmas;
                     self.hear_block(page.block.as_ref());
                 }
                 Message::SystemInformation(sibs) => {
@@ -76,7 +54,7 @@ impl Monitor {
                 }
                 Message::Other => (),
             }
-            self.offer_to_lte_handset(message);
+            self.offer(|(lte, _)| lte, message, is_page);
         }
         self.end_slot();
     }
@@ -90,14 +68,16 @@ impl Monitor {
             windows: LTE.sibs.map(|sib| sib1.window_of(sib)),
             sib2_period_ms: sib1.window_of(2).map(|window| window.period().into()),
         });
-        (self.lte.sib1, self.lte.sib1_is_news) = (Some(sib1.clone()), true);
+        (self.cell.lte.sib1, self.cell.lte.sib1_is_news) = (Some(sib1.clone()), true);
         self.introduce_lte_network();
     }
 
     fn introduce_lte_network(&mut self) {
-        let (Some(sib1), Some(paging), None) =
-            (&self.lte.sib1, self.lte.paging, &self.cell.occasions)
-        else {
+        let (Some(sib1), Some(paging), None) = (
+            &self.cell.lte.sib1,
+            self.cell.lte.paging,
+            &self.cell.occasions,
+        ) else {
             return;
         };
         let in_mode = paging.in_mode(sib1.duplex);
@@ -125,7 +105,7 @@ impl Monitor {
     fn hear_lte_sib(&mut self, sib: &Sib) {
         match sib {
             Sib::Sib2(paging) => {
-                if self.lte.paging.replace(*paging) != Some(*paging) {
+                if self.cell.lte.paging.replace(*paging) != Some(*paging) {
                     self.cell.occasions = None;
                 }
                 self.introduce_lte_network();
@@ -133,27 +113,6 @@ impl Monitor {
             &Sib::Primary(key, ref primary) => self.hear_primary(LTE.sibs[0], key, primary),
             Sib::Segment(segment) => self.hear_segment(segment),
             Sib::Other => (),
-        }
-    }
-
-    fn offer_to_lte_handset(&mut self, message: &Message) {
-        let Some(handset) = &mut self.lte.handset else {
-            return;
-        };
-        if let Message::Paging(page) = message
-            && (page.indications.etws || page.indications.cmas)
-            && handset.listening(self.time).paging
-        {
-            self.handset_paged_ms.get_or_insert(self.time_ms);
-        }
-        for notification in handset.hear(self.time, message) {
-            if notification.is_shown() && notification.in_paging {
-                let (sib, key) = (notification.sib, notification.key);
-                let origin = Origin::paging(notification.signature);
-                self.alert_from_paging(Subject { sib, key }, origin, &notification.body);
-            } else {
-                self.alert_if_shown(&notification);
-            }
         }
     }
 }

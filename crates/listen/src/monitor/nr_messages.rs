@@ -1,11 +1,11 @@
 //! The monitor's reading of an NR cell's messages.
 
-use nr::handset::Handset;
+use nr::handset::Received;
 use nr::rrc::{Message, Mib, Sib, Sib1, WARNING_INDICATION};
 use phy_nr::Tdd;
 use scheduler::rrc::IDENTITIES;
 
-use super::{Monitor, Options};
+use super::Monitor;
 use crate::event::{Event, Network};
 use crate::problem::Problem;
 use crate::standard::{Directory, NR, Occasions};
@@ -24,7 +24,6 @@ pub(crate) struct HeardSlot {
 
 #[derive(Default)]
 pub(super) struct State {
-    pub handset: Option<Handset>,
     sib1: Option<Sib1>,
     barred: bool,
     /// When the MIB was last decoded.
@@ -34,26 +33,6 @@ pub(super) struct State {
 }
 
 impl State {
-    pub(super) fn new(options: Options) -> Self {
-        let mut handset = options.identity.map(Handset::new);
-        handset
-            .iter_mut()
-            .for_each(|handset| handset.set_position(options.position));
-        Self {
-            handset,
-            ..Self::default()
-        }
-    }
-
-    pub(super) fn leave_cell(&mut self) {
-        let mut handset = self.handset.take();
-        handset.iter_mut().for_each(Handset::enter_cell);
-        *self = Self {
-            handset,
-            ..Self::default()
-        };
-    }
-
     /// Whether a page would be decoded at `time`. A silent slot says nothing, so the latest SSB
     /// speaks for it.
     fn is_clear(&self, time: u64) -> bool {
@@ -70,9 +49,9 @@ impl Monitor {
     pub(crate) fn hear_slot(&mut self, heard: &HeardSlot) {
         let time = heard.slot / heard.slots_per_ms;
         if let Some(mib) = heard.mib {
-            (self.nr.barred, self.nr.mib_at) = (mib.barred, Some(time));
+            (self.cell.nr.barred, self.cell.nr.mib_at) = (mib.barred, Some(time));
         }
-        let clearly = self.nr.is_clear(time);
+        let clearly = self.cell.nr.is_clear(time);
         self.begin_slot(&NR, heard.slot, heard.slots_per_ms, heard.time_ms, clearly);
         match &heard.message {
             Some(Message::Sib1(sib1)) => self.hear_nr_sib1(sib1, heard.slots_per_ms),
@@ -88,19 +67,24 @@ impl Monitor {
         if is_page {
             self.cell.wakeups.note_page(self.slot, [true; 3]);
         }
-        self.offer_to_nr_handset(heard, is_page);
+        if let Some(message) = heard.message.as_ref().filter(|_| self.handsets.is_some()) {
+            self.offer(|(_, nr)| nr, &Received::Rrc(message.clone()), false);
+        }
+        if let Some(bits) = heard.short_message {
+            self.offer(|(_, nr)| nr, &Received::ShortMessage(bits), is_page);
+        }
         self.end_slot();
     }
 
     fn hear_nr_sib1(&mut self, sib1: &Sib1, slots_per_ms: u64) {
-        if self.nr.sib1.as_ref() != Some(sib1) {
-            self.nr.sib1 = Some(sib1.clone());
+        if self.cell.nr.sib1.as_ref() != Some(sib1) {
+            self.cell.nr.sib1 = Some(sib1.clone());
             self.introduce_nr_network(sib1);
         }
         self.hear_directory(Directory {
             standard: &NR,
             slots_per_ms,
-            barred: self.nr.barred,
+            barred: self.cell.nr.barred,
             mcc: sib1.plmn.mcc(),
             windows: NR.sibs.map(|sib| sib1.window_of(sib)),
             sib2_period_ms: None,
@@ -115,7 +99,7 @@ impl Monitor {
             slots: slots.collect(),
         });
         let network = network(sib1);
-        if self.nr.network.replace(network.clone()).as_ref() != Some(&network) {
+        if self.cell.nr.network.replace(network.clone()).as_ref() != Some(&network) {
             // The windows come and go with the warnings, which is no news.
             let per_ms = u32::from(sib1.spacing.slots_per_subframe());
             let window_ms = sib1.window_slots.map(|slots| slots.div_ceil(per_ms));
@@ -148,25 +132,6 @@ impl Monitor {
             &Sib::Primary(key, ref primary) => self.hear_primary(NR.sibs[0], key, primary),
             Sib::Segment(segment) => self.hear_segment(segment),
             Sib::Other => (),
-        }
-    }
-
-    fn offer_to_nr_handset(&mut self, heard: &HeardSlot, is_page: bool) {
-        let Some(handset) = &mut self.nr.handset else {
-            return;
-        };
-        if is_page && handset.listening(self.slot).paging {
-            self.handset_paged_ms.get_or_insert(self.time_ms);
-        }
-        let notifications = heard
-            .message
-            .as_ref()
-            .map(|message| handset.hear(self.slot, message));
-        if let Some(bits) = heard.short_message {
-            handset.hear_short_message(self.slot, bits);
-        }
-        for notification in notifications.iter().flatten() {
-            self.alert_if_shown(notification);
         }
     }
 }

@@ -46,7 +46,7 @@ impl Signed {
 
 impl Monitor {
     pub(crate) fn take_part_in(&mut self, experiments: Experiments) {
-        if let Some(handset) = &mut self.lte.handset {
+        if let Some((handset, _)) = &mut self.handsets {
             if experiments.etws_tag {
                 handset.follow_etws_tag();
             }
@@ -60,12 +60,17 @@ impl Monitor {
     /// Blocks count only once SIB2 has told how far apart the occasions are.
     pub(super) fn hear_block(&mut self, block: Option<&PagingBlock>) {
         let is_on = self.signed.experiments.paging_blocks;
-        let (true, Some(block), Some(paging)) = (is_on, block, self.lte.paging) else {
+        let (true, Some(block), Some(paging)) = (is_on, block, self.cell.lte.paging) else {
             return;
         };
         self.set_clocks();
         let verifier = self.signed.experiments.verifier.as_ref();
-        let Some(paged) = self.lte.blocks.hear(paging, self.time, block, verifier) else {
+        let Some(paged) = self
+            .cell
+            .lte
+            .blocks
+            .hear(paging, self.time, block, verifier)
+        else {
             return;
         };
         let (sib, key, body) = (paged.sib, paged.key, &paged.body);
@@ -149,7 +154,7 @@ impl Monitor {
             Some(start) => start + self.time_ms / 1000,
             None => (SystemTime::UNIX_EPOCH.elapsed()).map_or(0, |since| since.as_secs()),
         };
-        let of_handset = self.lte.handset.as_mut().and_then(|h| h.verifier());
+        let of_handset = self.handsets.as_mut().and_then(|(lte, _)| lte.verifier());
         for verifier in experiments.verifier.iter_mut().chain(of_handset) {
             verifier.now = now;
         }

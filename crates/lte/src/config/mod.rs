@@ -166,7 +166,7 @@ pub struct BroadcastTable {
     pub period_ms: u32,
     #[serde(deserialize_with = "code_rate")]
     pub max_code_rate: f64,
-    /// Without it, 20 ms if the cell can keep the rules so, else 10 ms.
+    /// Without it, 20 ms, or 10 ms if the cell is refused with that.
     #[serde(deserialize_with = "window")]
     pub window_ms: Option<u32>,
     #[serde(deserialize_with = "period")]
@@ -224,7 +224,7 @@ impl Config {
         u64::from(self.cell.first_sfn) * 10
     }
 
-    /// The cell's timetable, or why the cell cannot keep the rules.
+    /// The cell's timetable, or why the cell cannot carry warnings as the standard demands.
     pub fn timetable(&self) -> anyhow::Result<Arc<Timetable>> {
         let name = || self.name.clone();
         self.cell.frame_structure().with_context(name)?;

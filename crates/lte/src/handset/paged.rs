@@ -1,6 +1,6 @@
 //! Experimental: warnings that come in paging itself, and what a handset makes of signatures.
 
-use super::{Body, Handset, NEVER, Notification, Verdict};
+use super::{Body, LteHandset, NEVER, Notification, Verdict};
 use crate::paging_blocks::{Joiner, Notice, Payload};
 use crate::rrc::{PagingBlock, PagingConfig};
 use warning::signing;
@@ -8,7 +8,7 @@ use warning::signing::Trust;
 use warning::{Key, Primary};
 
 /// For how long after a block a handset listens to every paging occasion.
-const VIGIL_MS: u64 = 5000;
+const STAY_AWAKE_MS: u64 = 5000;
 
 /// Which signatures a handset believes, and what it shows.
 #[derive(Clone, Debug)]
@@ -51,8 +51,8 @@ pub struct BlockReader {
 impl BlockReader {
     /// The first of the cell's occasions, from `time` on, that it stays awake for.
     pub(super) fn next_wake(&self, paging: PagingConfig, time: u64) -> u64 {
-        let mut vigil = time..self.awake_until;
-        vigil.find(|&t| paging.is_occasion(t)).unwrap_or(NEVER)
+        let mut awake = time..self.awake_until;
+        awake.find(|&t| paging.is_occasion(t)).unwrap_or(NEVER)
     }
 
     pub fn hear(
@@ -62,7 +62,7 @@ impl BlockReader {
         block: &PagingBlock,
         verifier: Option<&Verifier>,
     ) -> Option<Paged> {
-        self.awake_until = time + VIGIL_MS + 1;
+        self.awake_until = time + STAY_AWAKE_MS + 1;
         let (notice, pages) = self.joiner.add(paging, time, block)?;
         let signature = match verifier {
             Some(verifier) => Some(verifier.check(&notice)),
@@ -102,14 +102,7 @@ pub(super) struct Follower {
     verifier: Option<Verifier>,
 }
 
-impl Follower {
-    pub(super) fn in_another_cell(mut self: Box<Self>) -> Box<Self> {
-        self.reader = BlockReader::default();
-        self
-    }
-}
-
-impl Handset {
+impl LteHandset {
     /// Experimental: makes it take warnings from paging blocks too, which a standard phone skips.
     pub fn follow_paging_blocks(&mut self, verifier: Option<Verifier>) {
         let reader = BlockReader::default();
@@ -125,12 +118,8 @@ impl Handset {
         let Follower { reader, verifier } = &mut **self.blocks.as_mut()?;
         let paged = reader.hear(self.paging?, time, block, verifier.as_ref())?;
         Some(Notification {
-            sib: paged.sib,
-            key: paged.key,
-            verdict: self.judge(time, paged.key, &paged.body, paged.signature),
-            body: paged.body,
             in_paging: true,
-            signature: paged.signature,
+            ..self.judge(time, paged.sib, paged.key, paged.body, paged.signature)
         })
     }
 
@@ -138,13 +127,25 @@ impl Handset {
     pub(super) fn judge(
         &mut self,
         time: u64,
+        sib: u8,
         key: Key,
-        body: &Body,
+        body: Body,
         signature: Option<signing::Verdict>,
-    ) -> Verdict {
-        match self.verifier().zip(signature) {
-            Some((verifier, signature)) if verifier.withholds(signature) => Verdict::Unverified,
-            _ => body.judge(key, self.position, &mut self.duplicates, time),
+    ) -> Notification {
+        let verifier = self.verifier().zip(signature);
+        match verifier.is_some_and(|(verifier, signature)| verifier.withholds(signature)) {
+            true => Notification {
+                sib,
+                key,
+                body,
+                verdict: Verdict::Unverified,
+                in_paging: false,
+                signature,
+            },
+            false => Notification {
+                signature,
+                ..self.state.judge(time, sib, key, body)
+            },
         }
     }
 }

@@ -21,7 +21,7 @@ pub fn key(message_id: u16, serial: u16) -> Key {
 
 /// A cell whose SIB2, SIB10, SIB11 and SIB12 have their windows at 0, 20, 40 and 60 ms of each 80.
 #[derive(Clone, Default)]
-pub struct Cell {
+pub struct MadeUpCell {
     pub primary: Option<Key>,
     /// Sent in turn, each twice in its window.
     pub segments: Vec<Segment>,
@@ -30,7 +30,7 @@ pub struct Cell {
     pub tag: Option<EtwsTag>,
 }
 
-impl Cell {
+impl MadeUpCell {
     pub fn paging(segments: Vec<Segment>) -> Self {
         Self {
             segments,
@@ -114,10 +114,10 @@ pub fn cut(key: Key, content: &Content) -> Vec<Segment> {
     (0..3).map(segment).collect()
 }
 
-pub fn etws_cell(key: Key, tag: Option<EtwsTag>) -> Cell {
-    Cell {
+pub fn etws_cell(key: Key, tag: Option<EtwsTag>) -> MadeUpCell {
+    MadeUpCell {
         primary: Some(key),
         tag,
-        ..Cell::paging(cut(key, &content("Quake")))
+        ..MadeUpCell::paging(cut(key, &content("Quake")))
     }
 }

@@ -1,12 +1,12 @@
 use super::test_cell::*;
 use super::*;
 use crate::rrc::Segment;
-use warning::{Area, Draft, Key, Shape};
+use warning::{Area, Draft, Key, Point, Shape};
 
 /// A handset, and the clock.
 #[derive(Clone)]
 struct Trial {
-    handset: Handset,
+    handset: LteHandset,
     time: u64,
     awake: u64,
 }
@@ -14,14 +14,14 @@ struct Trial {
 impl Trial {
     fn camped() -> Self {
         Self {
-            handset: Handset::camped(3, &Cell::default().sib1(), PAGING),
+            handset: LteHandset::camped(3, &MadeUpCell::default().sib1(), PAGING),
             time: 0,
             awake: 0,
         }
     }
 
     /// Offers every message, and checks that skipping to each wake-up would come to the same.
-    fn run(&mut self, cell: &Cell, ms: u64) -> Vec<Notification> {
+    fn run(&mut self, cell: &MadeUpCell, ms: u64) -> Vec<Notification> {
         let mut heard = Vec::new();
         let mut wake = self.handset.next_wake(self.time);
         self.awake = 0;
@@ -43,7 +43,7 @@ impl Trial {
         heard
     }
 
-    fn shown(&mut self, cell: &Cell, ms: u64) -> Vec<(u8, Key)> {
+    fn shown(&mut self, cell: &MadeUpCell, ms: u64) -> Vec<(u8, Key)> {
         let heard = self.run(cell, ms).into_iter();
         let shown = heard.filter(Notification::is_shown);
         shown.map(|alert| (alert.sib, alert.key)).collect()
@@ -52,7 +52,7 @@ impl Trial {
 
 #[test]
 fn an_idle_handset_sleeps_through_a_warning_until_it_is_paged() {
-    let mut cell = Cell::paging(cut(key(CMAS, 1), &content("Flood")));
+    let mut cell = MadeUpCell::paging(cut(key(CMAS, 1), &content("Flood")));
     cell.pages = false;
     let mut trial = Trial::camped();
     assert_eq!(trial.shown(&cell, 3200), []);
@@ -66,7 +66,7 @@ fn entering_a_cell_reads_its_warnings_without_paging() {
     let mut cell = etws_cell(key(ETWS, 1), None);
     cell.pages = false;
     let mut trial = Trial::camped();
-    trial.handset = Handset::new(3);
+    trial.handset = LteHandset::new(3);
     let both = [(10, key(ETWS, 1)), (11, key(ETWS, 1))];
     assert_eq!(trial.shown(&cell, 640), both);
     // It has read SIB2 too, and has nothing left to wake for but paging.
@@ -76,7 +76,7 @@ fn entering_a_cell_reads_its_warnings_without_paging() {
 
 #[test]
 fn a_sib_that_sib1_does_not_list_is_not_heard() {
-    let mut cell = Cell::paging(cut(key(CMAS, 1), &content("Flood")));
+    let mut cell = MadeUpCell::paging(cut(key(CMAS, 1), &content("Flood")));
     cell.unlisted = true;
     assert_eq!(Trial::camped().run(&cell, 2000), []);
 }
@@ -88,7 +88,7 @@ fn segments_join_in_any_order_and_never_across_warnings() {
     for _ in 0..20 {
         let mut segments = [0, 1].map(|n| cut(key(CMAS, n as u16), &texts[n])).concat();
         random.shuffle(&mut segments);
-        let mut heard = Trial::camped().run(&Cell::paging(segments), 1000);
+        let mut heard = Trial::camped().run(&MadeUpCell::paging(segments), 1000);
         heard.retain(Notification::is_shown);
         assert_eq!(heard.len(), 2);
         for alert in heard {
@@ -105,7 +105,7 @@ fn segments_join_in_any_order_and_never_across_warnings() {
 fn another_etws_warning_empties_the_one_buffer() {
     let [a, b] = [1, 2].map(|serial| cut(key(ETWS, serial), &content("Quake")));
     let mixed = a.into_iter().zip(b).flat_map(|(a, b)| [a, b]).collect();
-    assert_eq!(Trial::camped().run(&Cell::paging(mixed), 2000), []);
+    assert_eq!(Trial::camped().run(&MadeUpCell::paging(mixed), 2000), []);
 }
 
 #[test]
@@ -124,7 +124,8 @@ fn an_etws_replacement_needs_new_paging() {
 #[test]
 fn partial_messages_last_three_hours_and_not_into_the_next_cell() {
     let segments = cut(key(CMAS, 1), &content("Flood"));
-    let [start, end] = [&segments[..2], &segments[2..]].map(|part| Cell::paging(part.to_vec()));
+    let [start, end] =
+        [&segments[..2], &segments[2..]].map(|part| MadeUpCell::paging(part.to_vec()));
     for (minutes, moves, alerts) in [(179, false, 1), (181, false, 0), (1, true, 0)] {
         let mut trial = Trial::camped();
         trial.run(&start, 640);
@@ -150,9 +151,12 @@ fn a_duplicate_is_silent_in_the_next_cell_too() {
 #[test]
 fn it_goes_back_to_sleep_when_a_cmas_warning_ends() {
     let mut trial = Trial::camped();
-    trial.run(&Cell::paging(cut(key(CMAS, 1), &content("Flood"))), 640);
-    trial.run(&Cell::default(), 960);
-    trial.run(&Cell::default(), 3200);
+    trial.run(
+        &MadeUpCell::paging(cut(key(CMAS, 1), &content("Flood"))),
+        640,
+    );
+    trial.run(&MadeUpCell::default(), 960);
+    trial.run(&MadeUpCell::default(), 3200);
     assert_eq!(trial.awake, 10);
 }
 
@@ -165,12 +169,12 @@ fn it_stays_silent_outside_the_area_until_it_moves_inside() {
         radius_m: 5000.0,
     }]));
     let content = draft.compose().unwrap().warning.content.unwrap();
-    let cell = Cell::paging(cut(key(CMAS, 1), &content));
+    let cell = MadeUpCell::paging(cut(key(CMAS, 1), &content));
     let mut trial = Trial::camped();
     assert_eq!(trial.clone().shown(&cell, 640).len(), 1);
-    trial.handset.set_position(Point::new(48.1, 11.0).ok());
+    trial.handset.state().position = Point::new(48.1, 11.0).ok();
     assert_eq!(trial.run(&cell, 400)[0].verdict, Verdict::OutsideArea);
-    trial.handset.set_position(Some(inside));
+    trial.handset.state().position = Some(inside);
     assert_eq!(trial.shown(&cell, 640).len(), 1);
 }
 
@@ -206,9 +210,9 @@ fn the_short_tag_misses_a_warning_that_differs_only_in_message_code() {
 fn a_new_tag_drops_buffered_segments() {
     let segments = cut(key(ETWS, 1), &content("Quake"));
     for (second_tag, alerts) in [(1, 1), (2, 0)] {
-        let cell = |part: &[Segment], tag| Cell {
+        let cell = |part: &[Segment], tag| MadeUpCell {
             tag: Some(EtwsTag::Serial(tag)),
-            ..Cell::paging(part.to_vec())
+            ..MadeUpCell::paging(part.to_vec())
         };
         let mut trial = Trial::camped();
         trial.handset.follow_etws_tag();

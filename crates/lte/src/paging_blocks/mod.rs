@@ -23,7 +23,7 @@ pub const SEQUENCES: usize = 4;
 /// it. So blocks that are no further apart and share their number belong to one page.
 pub const REUSE_GUARD: u64 = 12;
 
-/// The proposal has 4 octets at 1.4 MHz and 16 at 10 MHz.
+/// The 3GPP contribution that proposed paging blocks has 4 octets at 1.4 MHz and 16 at 10 MHz.
 pub fn block_octets_for(bandwidth: phy::Bandwidth) -> u8 {
     match bandwidth.prb() {
         6 => 4,

@@ -30,9 +30,9 @@ pub(super) const NO_PLACE: Error = Error::Unsupported(
 /// follow them in a host's SIB1. This cell's own SIB1 has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum EtwsTag {
-    /// The whole serial number (Alt1-a of the proposal).
+    /// The whole serial number (`alt1-a` in the cell file).
     Serial(u16),
-    /// Scope × 16 + update number (Alt1-b of the proposal).
+    /// Scope × 16 + update number (`alt1-b` in the cell file).
     ScopeAndUpdate(u8),
 }
 

@@ -43,7 +43,7 @@ pub struct Indications {
 /// | 8 × `size` | `data` |
 /// | 2 | zero |
 ///
-/// With 4 octets these are the proposal's 46 bits. The string's length and padding add 10.
+/// With 4 octets these are the 46 bits that were proposed to 3GPP. The string's length and padding add 10.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PagingBlock {
     /// Tells one page from the next: 0 to 3.

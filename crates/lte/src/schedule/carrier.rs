@@ -1,16 +1,18 @@
-//! LTE as a carrier of the policy: a warning's blocks, and how long they take to reach everyone.
+//! LTE as the policy and the shared scheduler see it.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::Timestamp;
 use policy::{Carrier, Change, Load, Refusal};
-use scheduler::{Cut, Messages, Payload, SibEncoder, Technology};
+use scheduler::{Cut, IfLost, Messages, OnAir, Technology, Timing, Transmission};
 use warning::{Key, Primary, Serial, Warning};
 
-use super::carousel::Seat;
+use super::experiments::ExperimentState;
 use super::pages::{PageSupply, Pages};
 use super::timetable::{Encoded, Sib1Variants};
-use super::{Admitted, SettingsError, Timetable, WarningSib};
+use super::{Admitted, Plan, SIB1_INTERVAL, SIB1_PERIOD, SettingsError, Timetable, WarningSib};
+use crate::handset::LteHandset;
 use crate::rrc;
 
 /// A warning's messages, each padded to its transport block.
@@ -21,55 +23,6 @@ pub struct Blocks {
     pub(super) tagged_sib1: Option<Sib1Variants>,
     /// Its experimental paging blocks.
     pub(super) pages: Option<PageSupply>,
-}
-
-impl Payload for Blocks {
-    type Block = Encoded;
-    type Seat = Seat;
-
-    fn messages(&self) -> &Messages<Encoded> {
-        &self.messages
-    }
-
-    fn paging_pages(&self) -> usize {
-        self.pages.as_ref().map_or(0, |supply| supply.count)
-    }
-
-    fn rewind(seat: &mut Seat) {
-        seat.rewind();
-    }
-}
-
-impl SibEncoder for Timetable {
-    type Block = Encoded;
-
-    fn number(sib: WarningSib) -> u8 {
-        sib.lte()
-    }
-
-    fn primary(key: Key, primary: &Primary) -> Vec<u8> {
-        rrc::sib10(key, primary)
-    }
-
-    fn segment(segment: &rrc::Segment) -> Result<Vec<u8>, rrc::Error> {
-        rrc::encode_segment(segment)
-    }
-
-    fn segment_octets(sib: WarningSib, first: bool, cut: Cut) -> usize {
-        rrc::segment_octets(sib.lte(), first, cut.data, cut.coordinates)
-    }
-
-    fn largest_octets(&self, sib: WarningSib) -> usize {
-        self.block_octets(sib)
-    }
-
-    fn segment_limit(&self) -> Option<usize> {
-        self.settings().segment_limit
-    }
-
-    fn pad(&self, sib: WarningSib, message: &[u8]) -> Option<Encoded> {
-        Encoded::new(message, self.settings(), self.largest_block(sib))
-    }
 }
 
 impl Carrier for Timetable {
@@ -93,11 +46,11 @@ impl Carrier for Timetable {
     }
 
     fn bound(&self, warning: Load<Blocks>, all: &[Load<Blocks>]) -> Duration {
-        scheduler::bound(warning, all, |sib, count| self.delay_bound_ms(sib, count))
+        scheduler::bound(self, warning, all)
     }
 
     fn delays(&self, change: Change, other: Load<Blocks>, warning: Load<Blocks>) -> bool {
-        scheduler::delays(change, other, warning)
+        scheduler::delays::<Self>(change, other, warning)
     }
 
     fn share_etws_tag(&self, one: Serial, other: Serial) -> bool {
@@ -107,7 +60,101 @@ impl Carrier for Timetable {
 }
 
 impl Technology for Timetable {
+    type Block = Encoded;
     type Sib1 = Sib1Variants;
+    type Plan = Plan;
+    type State = ExperimentState;
+    type Handset = LteHandset;
+    type Error = SettingsError;
+
+    const SIB_NUMBERS: [u8; 3] = [10, 11, 12];
+    const SIB1_PERIOD_MS: u64 = SIB1_PERIOD;
+
+    fn timing(&self) -> Timing {
+        Timing {
+            ticks_per_ms: 1,
+            cycle: self.settings().paging.cycle_ms.into(),
+            sib1_wait: SIB1_INTERVAL,
+        }
+    }
+
+    fn period_ms(&self, sib: WarningSib) -> u32 {
+        self.warning_windows[sib as usize][0].span.period
+    }
+
+    fn delay_bound_ms(&self, sib: WarningSib, windows: usize) -> u64 {
+        self.bound_with_period(self.period_ms(sib), windows)
+    }
+
+    fn first_sib1(&self) -> &Arc<Sib1Variants> {
+        &self.sib1
+    }
+
+    fn next_sib1(&self, sib1: &[u8]) -> Result<Sib1Variants, SettingsError> {
+        if self.settings().experiments.etws_tag.is_some() {
+            return Err(SettingsError::Tagged);
+        }
+        self.sib1_variants(sib1, None)
+    }
+
+    fn idle_handset(&self, identity: u16) -> LteHandset {
+        LteHandset::camped(identity, &self.idle_sib1, self.settings().paging)
+    }
+
+    fn primary(key: Key, primary: &Primary) -> Vec<u8> {
+        rrc::sib10(key, primary)
+    }
+
+    fn segment(segment: &rrc::Segment) -> Result<Vec<u8>, rrc::Error> {
+        rrc::encode_segment(segment)
+    }
+
+    fn segment_octets(sib: WarningSib, first: bool, cut: Cut) -> usize {
+        rrc::segment_octets(sib.lte(), first, cut.data, cut.coordinates)
+    }
+
+    fn block_octets(&self, sib: WarningSib) -> usize {
+        self.octets(self.largest_block(sib))
+    }
+
+    fn segment_limit(&self) -> Option<usize> {
+        self.settings().segment_limit
+    }
+
+    fn pad(&self, sib: WarningSib, message: &[u8]) -> Option<Encoded> {
+        Encoded::new(message, self.settings(), self.largest_block(sib))
+    }
+
+    fn messages(blocks: &Blocks) -> &Messages<Encoded> {
+        &blocks.messages
+    }
+
+    fn is_occasion(&self, time: u64) -> bool {
+        self.settings().paging.is_occasion(time)
+    }
+
+    fn plan(&self, time: u64, is_paged: bool, on_air: &mut OnAir<Self>, plan: &mut Plan) -> IfLost {
+        plan.fill(self, time, is_paged, on_air)
+    }
+
+    fn transmissions(plan: &Plan) -> impl Iterator<Item = Transmission<'_>> {
+        plan.blocks().map(|(block, carries)| Transmission {
+            carries,
+            rnti: block.grant.rnti,
+            payload: &block.payload,
+            rv: block.grant.rv,
+            prbs: block.grant.vrbs,
+        })
+    }
+
+    /// The pages of the experimental paging blocks.
+    fn extra_parts(blocks: &Blocks) -> usize {
+        blocks.pages.as_ref().map_or(0, |supply| supply.count)
+    }
+
+    fn lose_extra_part(experiments: &mut ExperimentState) {
+        experiments.carousel.break_run();
+    }
 
     /// Signs the experimental paging blocks afresh when their signature is getting old.
     fn maintain(&self, admitted: &Admitted, now: Timestamp) -> bool {
@@ -125,14 +172,6 @@ impl Timetable {
         let settings = self.settings().experiments.paging_blocks.as_ref();
         let encode = |settings| Pages::new(warning, settings, octets, seconds(now));
         settings.map(encode).transpose()
-    }
-
-    /// Prepares a host's new SIB1, such as one with another value tag.
-    pub fn next_sib1(&self, sib1: &[u8]) -> Result<Sib1Variants, SettingsError> {
-        if self.settings().experiments.etws_tag.is_some() {
-            return Err(SettingsError::Tagged);
-        }
-        self.sib1_variants(sib1, None)
     }
 }
 

@@ -1,7 +1,13 @@
-//! Two proposals of 2008 that a cell can opt into. By default it sends the standard alone.
+//! Two experiments that a cell can opt into: an ETWS tag in SIB1, and warnings in paging itself.
+//! Both were proposed to 3GPP in 2008 and not adopted. By default a cell sends the standard alone.
 
 use std::sync::Arc;
 
+use scheduler::Warnings;
+
+use super::carousel::Carousel;
+use super::timetable::Sib1Variants;
+use super::{Admitted, Timetable};
 use crate::rrc;
 use crate::rrc::{EtwsTag, Indications, PagingBlock};
 use warning::Serial;
@@ -30,6 +36,27 @@ impl Experiments {
     }
 }
 
+/// What the scheduler remembers for the experiments.
+#[derive(Debug, Default)]
+pub struct ExperimentState {
+    /// The ETWS warning that has a SIB1 of its own, with its tag.
+    tagged: Option<Arc<Admitted>>,
+    pub(super) carousel: Carousel,
+}
+
+impl ExperimentState {
+    /// Takes note of the warnings that have started or stopped at `time`, where SIB1 can change.
+    pub(super) fn follow(&mut self, time: u64, warnings: &mut Warnings<Timetable>) {
+        let is_tagged = |warning: &&Arc<Admitted>| warning.tagged_sib1.is_some();
+        self.tagged = warnings.on_air().find(is_tagged).cloned();
+        self.carousel.follow(time, warnings.broadcasts());
+    }
+
+    pub(super) fn tagged_sib1(&self) -> Option<&Sib1Variants> {
+        self.tagged.as_ref()?.tagged_sib1.as_ref()
+    }
+}
+
 /// How a cell sends its warnings in paging, besides their SIBs.
 #[derive(Clone, Debug)]
 pub struct PagingBlocks {
@@ -47,9 +74,9 @@ impl PagingBlocks {
 /// How much of a serial number the ETWS tag holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TagKind {
-    /// All of it (Alt1-a of the proposal).
+    /// All of it, which the cell file calls `alt1-a`.
     Serial,
-    /// Not its message code (Alt1-b).
+    /// All but its message code, which the cell file calls `alt1-b`.
     ScopeAndUpdate,
 }
 

@@ -12,7 +12,6 @@ mod carrier;
 mod experiments;
 mod pages;
 mod plan;
-mod scheduler;
 mod settings;
 mod timetable;
 mod window;
@@ -20,28 +19,27 @@ mod window;
 #[cfg(test)]
 mod tests;
 
-use ::scheduler::RV_SEQUENCE;
-pub use ::scheduler::keys::HIGHEST_CODE_RATE;
-pub use ::scheduler::rrc::SI_PERIODS_MS as SI_PERIODS;
-pub use ::scheduler::{REPORT_DEADLINE, WarningSib};
 pub use carrier::Blocks;
 pub use experiments::{Experiments, PagingBlocks, TagKind};
-pub use plan::{Carries, Plan};
-pub use scheduler::Scheduler;
+pub use plan::Plan;
+use scheduler::RV_SEQUENCE;
+pub use scheduler::keys::HIGHEST_CODE_RATE;
+pub use scheduler::rrc::SI_PERIODS_MS as SI_PERIODS;
+pub use scheduler::{REPORT_DEADLINE, WarningSib};
 pub use settings::{Settings, SettingsError};
 pub use timetable::Timetable;
 
-pub type Controller = ::scheduler::Controller<Timetable>;
-pub type Command = ::scheduler::Command<Timetable>;
-type Admitted = ::scheduler::Admitted<Blocks>;
-type Broadcast = ::scheduler::Broadcast<Blocks>;
+pub type Controller = scheduler::Controller<Timetable>;
+pub type Scheduler = scheduler::Scheduler<Timetable>;
+pub type Command = scheduler::Command<Timetable>;
+type Admitted = scheduler::Admitted<Blocks>;
 
 /// SIB1 is new every 80 ms (TS 36.331 5.2.1.2), so what is on air changes only then.
 pub const SIB1_PERIOD: u64 = 80;
 /// SIB1 is repeated in subframe 5 of every second frame.
 pub const SIB1_INTERVAL: u64 = 20;
 /// The subframes after which SFN wraps.
-pub const HYPERFRAME: u64 = 10_240;
+pub const HYPERFRAME: u64 = scheduler::rrc::HYPERFRAME_MS;
 
 fn is_sib1_subframe(time: u64) -> bool {
     time % SIB1_INTERVAL == 5

@@ -1,8 +1,9 @@
 //! What the scheduler must know of its cell, and why a cell is refused.
 
 use phy::{DciFormat, Downlink, Duplex};
+use scheduler::keys::{check_broadcast, require};
 
-use super::{Experiments, HIGHEST_CODE_RATE, SI_PERIODS};
+use super::Experiments;
 use crate::rrc;
 use crate::rrc::{Nb, PagingConfig};
 
@@ -45,54 +46,37 @@ impl Settings {
     }
 
     pub(super) fn check_ranges(&self) -> Result<(), SettingsError> {
-        let require = |holds: bool, field, value: &dyn ToString, accepted| {
-            holds.then_some(()).ok_or_else(|| SettingsError::Range {
-                field,
-                value: value.to_string(),
-                accepted,
-            })
-        };
         self.downlink().validate()?;
-        require(
-            PagingConfig::CYCLES_MS.contains(&self.paging.cycle_ms),
-            "cycle_ms",
-            &self.paging.cycle_ms,
-            "320, 640, 1280 or 2560",
-        )?;
-        require(
-            SI_PERIODS.contains(&self.period_ms),
-            "period_ms",
-            &self.period_ms,
-            "80, 160, 320, 640, 1280, 2560 or 5120",
-        )?;
-        require(
-            self.max_code_rate > 0.0 && self.max_code_rate <= HIGHEST_CODE_RATE,
-            "max_code_rate",
-            &self.max_code_rate,
-            "a number above 0 and up to 0.93",
-        )?;
-        require(
-            (1..=4).contains(&self.transmissions),
-            "transmissions",
-            &self.transmissions,
-            "1 to 4",
-        )?;
-        require(
-            self.reserved_subframes >> 40 == 0,
-            "reserved_subframes",
-            &self.reserved_subframes,
-            "bits 0 to 39",
-        )?;
-        require(
-            (1..=3).contains(&self.min_cfi),
-            "cfi",
-            &self.min_cfi,
-            "1, 2 or 3",
-        )
+        let (cycle_ms, reserved, cfi) =
+            (self.paging.cycle_ms, self.reserved_subframes, self.min_cfi);
+        let check = || {
+            let is_cycle = PagingConfig::CYCLES_MS.contains(&cycle_ms);
+            require(is_cycle, "cycle_ms", cycle_ms, "320, 640, 1280 or 2560")?;
+            check_broadcast(self.period_ms, self.max_code_rate, self.transmissions)?;
+            require(
+                reserved >> 40 == 0,
+                "reserved_subframes",
+                reserved,
+                "bits 0 to 39",
+            )?;
+            require((1..=3).contains(&cfi), "cfi", cfi, "1, 2 or 3")
+        };
+        check().map_err(|error| match error {
+            rrc::Error::Value {
+                field,
+                value,
+                accepted,
+            } => SettingsError::Range {
+                field,
+                value,
+                accepted,
+            },
+            other => other.into(),
+        })
     }
 }
 
-/// Why a cell cannot keep the rules.
+/// Why a cell cannot carry warnings as the standard demands.
 #[derive(Debug, thiserror::Error)]
 pub enum SettingsError {
     #[error("{field} cannot be {value}: use {accepted}")]

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 use phy::{DciFormat, MAX_BLOCK_OCTETS};
-use scheduler::{Listing, PRIMARY_DEADLINE_MS, Timing, WarningSib};
+use scheduler::{ByListing, Listing, PRIMARY_DEADLINE_MS, Technology, WarningSib};
 
 use super::SI_PERIODS;
 use super::allocate::{Placement, Placements, Room, Size};
 use super::window::{Span, Window};
-use super::{HYPERFRAME, SIB1_INTERVAL, SIB1_PERIOD, Settings, SettingsError, is_sib1_subframe};
+use super::{HYPERFRAME, SIB1_PERIOD, Settings, SettingsError, is_sib1_subframe};
 use crate::rrc;
 use crate::rrc::{EtwsTag, Indications, Nb, SiEntry};
 use warning::{Key, MessageId, Primary, Serial, WarningType};
@@ -40,25 +40,20 @@ impl Encoded {
 }
 
 /// SIB1 for every listing.
-#[derive(Debug, Default)]
-pub struct Sib1Variants(Vec<Encoded>);
+pub type Sib1Variants = ByListing<Encoded>;
 
-impl Sib1Variants {
-    pub(super) fn get(&self, listing: Listing) -> &Encoded {
-        &self.0[listing.index()]
-    }
-}
-
-/// The fixed part of a cell's schedule. That it exists shows that the cell can keep the rules.
+/// The fixed part of a cell's schedule. Only a cell that can carry warnings in time gets one.
 #[derive(Debug)]
 pub struct Timetable {
     settings: Settings,
+    /// What SIB1 says while no warning is on air.
+    pub(super) idle_sib1: rrc::Sib1,
     window_ms: u32,
     ordinary_spans: Vec<Span>,
     alone: Placements,
     paged: Placements,
     /// By SIB, then by its position among the warning entries.
-    warning_windows: [Vec<Window>; 3],
+    pub(super) warning_windows: [Vec<Window>; 3],
     /// By ETWS indication, plus twice the CMAS indication.
     pages: Vec<Encoded>,
     mibs: Vec<[u8; 3]>,
@@ -70,12 +65,13 @@ impl Timetable {
     pub fn new(settings: Settings) -> Result<Arc<Self>, SettingsError> {
         settings.check_ranges()?;
         check_fixed_subframes(&settings)?;
-        let (window_ms, ordinary_spans) = ordinary_spans(&settings.sib1)?;
+        let idle_sib1 = rrc::Sib1::decode(&settings.sib1)?;
         let pages = encode_pages(&settings);
         let mib = |quarter: u16| rrc::mib(&settings.cell, 4 * quarter);
         let mut timetable = Self {
-            window_ms,
-            ordinary_spans,
+            window_ms: idle_sib1.window_ms,
+            ordinary_spans: ordinary_spans(&idle_sib1)?,
+            idle_sib1,
             alone: Placements::new(&settings, None),
             paged: Placements::new(&settings, pages.iter().map(|page| page.size).max()),
             warning_windows: Default::default(),
@@ -102,28 +98,6 @@ impl Timetable {
 
     pub fn window_ms(&self) -> u32 {
         self.window_ms
-    }
-
-    pub fn period_ms(&self, sib: WarningSib) -> u32 {
-        self.warning_windows[sib as usize][0].span.period
-    }
-
-    /// The largest block that the SIB's window carries, wherever in the list it stands.
-    pub fn block_octets(&self, sib: WarningSib) -> usize {
-        self.octets(self.largest_block(sib))
-    }
-
-    /// The longest time from a command until every identity has had `windows` windows of `sib`.
-    pub fn delay_bound_ms(&self, sib: WarningSib, windows: usize) -> u64 {
-        self.bound_with_period(self.period_ms(sib), windows)
-    }
-
-    pub(super) fn timing(&self) -> Timing {
-        Timing {
-            ticks_per_ms: 1,
-            cycle: self.settings.paging.cycle_ms.into(),
-            sib1_wait: SIB1_INTERVAL,
-        }
     }
 
     pub(super) fn largest_block(&self, sib: WarningSib) -> Option<Size> {
@@ -153,8 +127,10 @@ impl Timetable {
         sib1: &[u8],
         tag: Option<EtwsTag>,
     ) -> Result<Sib1Variants, SettingsError> {
-        let duplex = rrc::Sib1::decode(sib1)?.duplex;
-        if ordinary_spans(sib1)?.1 != self.ordinary_spans || duplex != self.settings.duplex {
+        let decoded = rrc::Sib1::decode(sib1)?;
+        if ordinary_spans(&decoded)? != self.ordinary_spans
+            || decoded.duplex != self.settings.duplex
+        {
             return Err(SettingsError::ScheduleChanged);
         }
         let paged = self.settings.paging.is_occasion(5);
@@ -164,20 +140,16 @@ impl Timetable {
             period_ms: self.period_ms(sib),
             sibs: vec![sib.lte()],
         };
-        let mut variants = Vec::new();
-        // The longest first, so that a refusal names the size that must fit.
-        for listing in Listing::all().rev() {
+        ByListing::new(|listing| {
             let entries: Vec<_> = listing.sibs().map(entry).collect();
             let tag = tag.filter(|_| indications(listing).etws);
             let message = rrc::extend_sib1(sib1, &entries, tag)?;
             let encoded = Encoded::new(&message, &self.settings, largest);
-            variants.push(encoded.ok_or_else(|| self.too_large("SIB1", &message, largest))?);
-        }
-        variants.reverse();
-        Ok(Sib1Variants(variants))
+            encoded.ok_or_else(|| self.too_large("SIB1", &message, largest))
+        })
     }
 
-    fn bound_with_period(&self, period_ms: u32, windows: usize) -> u64 {
+    pub(super) fn bound_with_period(&self, period_ms: u32, windows: usize) -> u64 {
         let round = windows as u64 * u64::from(period_ms);
         SIB1_PERIOD + self.timing().wake_time() + round + u64::from(self.window_ms)
     }
@@ -282,7 +254,7 @@ impl Timetable {
         })
     }
 
-    fn octets(&self, size: Option<Size>) -> usize {
+    pub(super) fn octets(&self, size: Option<Size>) -> usize {
         size.map_or(0, |size| size.octets(self.settings.dci))
     }
 
@@ -346,9 +318,8 @@ fn check_fixed_subframes(settings: &Settings) -> Result<(), SettingsError> {
     Ok(())
 }
 
-/// The window length, and the windows of the SI messages that `sib1` lists.
-fn ordinary_spans(sib1: &[u8]) -> Result<(u32, Vec<Span>), SettingsError> {
-    let sib1 = rrc::Sib1::decode(sib1)?;
+/// The windows of the SI messages that `sib1` lists.
+fn ordinary_spans(sib1: &rrc::Sib1) -> Result<Vec<Span>, SettingsError> {
     let mut spans = Vec::new();
     for (index, entry) in sib1.schedule.iter().enumerate() {
         if let Some(&sib) = entry.sibs.iter().find(|sib| (10..=12).contains(*sib)) {
@@ -368,7 +339,7 @@ fn ordinary_spans(sib1: &[u8]) -> Result<(u32, Vec<Span>), SettingsError> {
         }
         spans.push(span);
     }
-    Ok((sib1.window_ms, spans))
+    Ok(spans)
 }
 
 fn ordinary_name(span: Span) -> String {

@@ -8,7 +8,7 @@
 mod blocks;
 mod carrier;
 mod downlink;
-mod scheduler;
+mod plan;
 mod settings;
 mod timetable;
 mod window;
@@ -16,19 +16,19 @@ mod window;
 #[cfg(test)]
 mod tests;
 
-pub use ::scheduler::WarningSib;
 pub use blocks::Block;
 pub use downlink::Downlink;
-pub use scheduler::{Carries, Plan, Scheduler, Si};
+pub use plan::{Plan, Si};
+pub use scheduler::WarningSib;
+pub use scheduler::rrc::HYPERFRAME_MS;
 pub use settings::{Settings, SettingsError};
 pub use timetable::{Sib1Variants, Timetable};
 
-pub type Controller = ::scheduler::Controller<Timetable>;
-pub type Command = ::scheduler::Command<Timetable>;
+pub type Controller = scheduler::Controller<Timetable>;
+pub type Scheduler = scheduler::Scheduler<Timetable>;
+pub type Command = scheduler::Command<Timetable>;
 
 /// SIB1 is new every 160 ms (TS 38.331 5.2.1), so what is on air changes only then.
 pub const SIB1_PERIOD_MS: u64 = 160;
 /// Search space 0 is monitored in every second frame, and the cell repeats SIB1 as often.
 pub const SIB1_INTERVAL_MS: u32 = 20;
-/// The time after which SFN wraps.
-pub const HYPERFRAME_MS: u64 = 10_240;

@@ -1,7 +1,7 @@
 //! What the scheduler must know of its cell, and why a cell is refused.
 
 use phy_nr::MAX_BLOCK_OCTETS;
-use scheduler::keys::HIGHEST_CODE_RATE;
+use scheduler::keys::{check_broadcast, require};
 use scheduler::rrc::SI_PERIODS_MS;
 
 use super::SIB1_INTERVAL_MS;
@@ -29,7 +29,7 @@ pub struct Settings {
     pub segment_limit: Option<usize>,
 }
 
-/// Why a cell cannot keep the rules.
+/// Why a cell cannot carry warnings as the standard demands.
 #[derive(Debug, thiserror::Error)]
 pub enum SettingsError {
     #[error(transparent)]
@@ -89,39 +89,16 @@ impl Settings {
     }
 
     pub(super) fn check_ranges(&self) -> Result<(), rrc::Error> {
-        let require = |holds: bool, field, value: &dyn ToString, accepted| match holds {
-            true => Ok(()),
-            false => Err(rrc::Error::value(field, value.to_string(), accepted)),
-        };
+        let (interval, octets) = (self.sib1_interval_ms, self.max_block_octets);
+        let is_interval = [20, 40, 80, 160].contains(&interval);
         require(
-            [20, 40, 80, 160].contains(&self.sib1_interval_ms),
+            is_interval,
             "sib1_interval_ms",
-            &self.sib1_interval_ms,
+            interval,
             "20, 40, 80 or 160",
         )?;
-        require(
-            SI_PERIODS_MS.contains(&self.period_ms),
-            "period_ms",
-            &self.period_ms,
-            "80, 160, 320, 640, 1280, 2560 or 5120",
-        )?;
-        require(
-            self.max_code_rate > 0.0 && self.max_code_rate <= HIGHEST_CODE_RATE,
-            "max_code_rate",
-            &self.max_code_rate,
-            "a number above 0 and up to 0.93",
-        )?;
-        require(
-            (32..=MAX_BLOCK_OCTETS).contains(&self.max_block_octets),
-            "max_block_octets",
-            &self.max_block_octets,
-            "32 to 372",
-        )?;
-        require(
-            (1..=4).contains(&self.transmissions),
-            "transmissions",
-            &self.transmissions,
-            "1 to 4",
-        )
+        let is_size = (32..=MAX_BLOCK_OCTETS).contains(&octets);
+        require(is_size, "max_block_octets", octets, "32 to 372")?;
+        check_broadcast(self.period_ms, self.max_code_rate, self.transmissions)
     }
 }

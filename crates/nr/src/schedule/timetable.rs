@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use phy_nr::{MAX_BLOCK_OCTETS, SiKind};
-use scheduler::{Listing, PRIMARY_DEADLINE_MS, Timing, WarningSib};
+use scheduler::{ByListing, Listing, PRIMARY_DEADLINE_MS, Technology, WarningSib};
 
 use super::blocks::{Block, Sizes};
 use super::window::{Planner, Window};
@@ -14,25 +14,18 @@ use crate::rrc::{self, IDENTITIES, SiEntry, Sib1, WARNING_SIBS};
 const WINDOW_MS: u32 = 10;
 
 /// SIB1 for every listing.
-#[derive(Debug, Default)]
-pub struct Sib1Variants(Vec<Block>);
+pub type Sib1Variants = ByListing<Block>;
 
-impl Sib1Variants {
-    pub(super) fn get(&self, listing: Listing) -> &Block {
-        &self.0[listing.index()]
-    }
-}
-
-/// The fixed part of a cell's schedule. That it exists shows that the cell can keep the rules.
+/// The fixed part of a cell's schedule. Only a cell that can carry warnings in time gets one.
 #[derive(Debug)]
 pub struct Timetable {
     settings: Settings,
     idle_sib1: Sib1,
     window_slots: u32,
     /// By slot of the paging cycle: whether some identity is paged in it.
-    occasions: Vec<bool>,
+    pub(super) occasions: Vec<bool>,
     /// By SIB, then by its position among the warning entries.
-    windows: [Vec<Window>; 3],
+    pub(super) windows: [Vec<Window>; 3],
     pub(super) sizes: Sizes,
     pub(super) sib1: Arc<Sib1Variants>,
 }
@@ -60,7 +53,7 @@ impl Timetable {
         };
         let in_time = |period_ms| timetable.bound_with_period(period_ms, 1) <= PRIMARY_DEADLINE_MS;
         timetable.windows = planner.plan(in_time)?;
-        timetable.sib1 = Arc::new(timetable.next_sib1(&timetable.settings.sib1)?);
+        timetable.sib1 = Arc::new(timetable.sib1_variants(&timetable.settings.sib1)?);
         Ok(Arc::new(timetable))
     }
 
@@ -83,23 +76,9 @@ impl Timetable {
         self.window_slots.div_ceil(self.slots_per_ms() as u32)
     }
 
-    pub fn period_ms(&self, sib: WarningSib) -> u32 {
-        self.windows[sib as usize][0].period_ms
-    }
-
-    /// The largest block of a warning SIB.
-    pub fn block_octets(&self) -> usize {
-        self.sizes.largest(self.settings.max_block_octets)
-    }
-
-    /// The longest time from a command until every identity has had `windows` windows of `sib`.
-    pub fn delay_bound_ms(&self, sib: WarningSib, windows: usize) -> u64 {
-        self.bound_with_period(self.period_ms(sib), windows)
-    }
-
     /// Adds the warning entries to a SIB1 that keeps this timetable, such as a host's with another
     /// value tag.
-    pub fn next_sib1(&self, sib1: &[u8]) -> Result<Sib1Variants, SettingsError> {
+    pub(super) fn sib1_variants(&self, sib1: &[u8]) -> Result<Sib1Variants, SettingsError> {
         let (new, old) = (read_idle_sib1(sib1)?, &self.idle_sib1);
         let renamed = Sib1 {
             plmn: old.plmn,
@@ -114,33 +93,17 @@ impl Timetable {
             period_ms: self.period_ms(sib),
             sibs: vec![sib.nr()],
         };
-        let mut variants = Vec::new();
-        // The longest first, so that a refusal names the size that must fit.
-        for listing in Listing::all().rev() {
+        ByListing::new(|listing| {
             let entries: Vec<_> = listing.sibs().map(entry).collect();
             let message = rrc::extend_sib1(sib1, self.window_slots, &entries)?;
             let block = self.sizes.pad(SiKind::Sib1, &message);
-            variants.push(block.ok_or_else(|| SettingsError::TooLarge {
+            block.ok_or_else(|| SettingsError::TooLarge {
                 what: "SIB1",
                 octets: message.len(),
                 room: self.sizes.largest(MAX_BLOCK_OCTETS),
                 rate: self.settings.max_code_rate,
-            })?);
-        }
-        variants.reverse();
-        Ok(Sib1Variants(variants))
-    }
-
-    pub(super) fn timing(&self) -> Timing {
-        Timing {
-            ticks_per_ms: self.slots_per_ms(),
-            cycle: self.occasions.len() as u64,
-            sib1_wait: self.sib1_wait_ms() * self.slots_per_ms(),
-        }
-    }
-
-    pub(super) fn is_occasion(&self, time: u64) -> bool {
-        self.occasions[(time % self.occasions.len() as u64) as usize]
+            })
+        })
     }
 
     pub(super) fn window(&self, sib: WarningSib, listing: Listing) -> Option<&Window> {
@@ -148,12 +111,12 @@ impl Timetable {
     }
 
     /// A woken handset may spend one occasion of search space 0 on finding the SSB.
-    fn sib1_wait_ms(&self) -> u64 {
+    pub(super) fn sib1_wait_ms(&self) -> u64 {
         (SIB1_INTERVAL_MS + self.settings.sib1_interval_ms).into()
     }
 
     /// One period more than the windows, for one that is already open when SIB1 has been read.
-    fn bound_with_period(&self, period_ms: u32, windows: usize) -> u64 {
+    pub(super) fn bound_with_period(&self, period_ms: u32, windows: usize) -> u64 {
         let awake = u64::from(self.idle_sib1.paging.cycle_ms) + self.sib1_wait_ms();
         SIB1_PERIOD_MS + awake + (windows as u64 + 1) * u64::from(period_ms)
     }

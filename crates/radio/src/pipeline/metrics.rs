@@ -78,7 +78,7 @@ pub struct Metrics {
     pub subframes: Gauge,
     pub late_subframes: Gauge,
     pub underflows: Gauge,
-    /// Subframes that did not go on air, whose contents were owed again.
+    /// Subframes that did not go on air, so that the scheduler sent their blocks again.
     pub lost_subframes: Gauge,
     /// Subframes between the scheduler and the PHY.
     pub plan_ring_fill: Gauge,

@@ -1,12 +1,11 @@
 //! The scheduler, the PHY and the sink, each on its own thread, joined by rings.
 
 mod metrics;
+mod phy;
 mod ring;
 mod stages;
-mod technology;
 #[cfg(test)]
 mod tests;
-mod trace;
 mod watchdog;
 
 use std::path::Path;
@@ -17,15 +16,16 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, anyhow};
 use crossbeam_channel::Receiver;
+use scheduler::Command;
 
+use self::phy::Captured;
+pub use self::phy::{Phy, Rendering};
 use crate::capture::Pcap;
 use crate::{Role, Setup, system};
 pub use metrics::{Histogram, Metrics};
 use ring::{Reader, ring};
+pub use scheduler::{BlockCounts, Trace};
 use stages::{Appointment, PhyStage, SchedulerStage, SinkStage};
-use technology::Captured;
-pub use technology::{Rendering, Technology};
-pub use trace::{BlockCounts, Mark, Trace};
 use watchdog::{Faults, Notice, Watchdog};
 
 /// Several seconds of blocks, so that a slow disk under the capture file loses none.
@@ -36,9 +36,9 @@ const LOSS_RING: usize = 2048;
 const PATIENCE: Duration = Duration::from_secs(3);
 
 /// What a pipeline is made from.
-pub struct Parts<'a, T: Technology> {
+pub struct Parts<'a, T: Phy> {
     pub technology: T,
-    pub commands: Receiver<T::Command>,
+    pub commands: Receiver<Command<T::Timetable>>,
     pub setup: &'a Setup,
     /// The capture file, which is not touched unless the sink opens.
     pub capture: Option<&'a Path>,
@@ -48,14 +48,14 @@ pub struct Parts<'a, T: Technology> {
     pub stop: Arc<AtomicBool>,
 }
 
-struct Stages<T: Technology> {
+struct Stages<T: Phy> {
     scheduler: SchedulerStage<T>,
     phy: PhyStage<T>,
     sink: SinkStage<T>,
     capture: Option<CaptureStage<T>>,
 }
 
-impl<T: Technology> Stages<T> {
+impl<T: Phy> Stages<T> {
     fn new(parts: Parts<T>) -> anyhow::Result<Self> {
         let Parts { setup, metrics, .. } = parts;
         let depth = setup.ring_depth();
@@ -78,6 +78,7 @@ impl<T: Technology> Stages<T> {
         Ok(Self {
             scheduler: SchedulerStage {
                 scheduler,
+                phy: parts.technology.clone(),
                 slots_per_subframe,
                 commands: parts.commands,
                 plans: plans_in,
@@ -115,7 +116,7 @@ impl<T: Technology> Stages<T> {
 }
 
 /// A running cell.
-pub struct Pipeline<T: Technology> {
+pub struct Pipeline<T: Phy> {
     appointment: Arc<Appointment>,
     stop: Arc<AtomicBool>,
     metrics: Arc<Metrics>,
@@ -126,7 +127,7 @@ pub struct Pipeline<T: Technology> {
     workers: Vec<JoinHandle<anyhow::Result<()>>>,
 }
 
-impl<T: Technology> Pipeline<T> {
+impl<T: Phy> Pipeline<T> {
     /// Opens the sink and starts the threads. The calling thread becomes the supervisor, and the
     /// first subframe waits for its first call of [`Self::appoint`].
     pub fn start(parts: Parts<T>) -> anyhow::Result<Self> {
@@ -275,13 +276,13 @@ fn spawn<T: Send + 'static>(
     thread.with_context(|| format!("cannot start the {name} thread"))
 }
 
-struct CaptureStage<T: Technology> {
+struct CaptureStage<T: Phy> {
     technology: T,
     pcap: Pcap,
     slots: Reader<Captured<T>>,
 }
 
-impl<T: Technology> CaptureStage<T> {
+impl<T: Phy> CaptureStage<T> {
     fn run(mut self) -> anyhow::Result<()> {
         self.slots.attach();
         while let Some(first) = self.slots.pop() {

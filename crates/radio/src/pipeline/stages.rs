@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use arrayvec::ArrayVec;
 use crossbeam_channel::Receiver;
+use scheduler::{Command, Scheduler, Technology};
 
+use super::phy::{Captured, Phy};
 use super::ring::{Reader, Sleeper, Writer, nap};
-use super::technology::{Captured, Technology};
 use super::{BlockCounts, Metrics};
 use crate::{Context, Pacer, Samples, Sink};
 
@@ -26,15 +27,16 @@ pub(super) struct Appointment {
 }
 
 /// A subframe on its way to the PHY.
-pub(super) struct Planned<T: Technology> {
+pub(super) struct Planned<T: Phy> {
     pub slots: Slots<T::Slot>,
     pub time_spent: Duration,
 }
 
-pub(super) struct SchedulerStage<T: Technology> {
-    pub scheduler: T::Scheduler,
+pub(super) struct SchedulerStage<T: Phy> {
+    pub scheduler: Scheduler<T::Timetable>,
+    pub phy: T,
     pub slots_per_subframe: u64,
-    pub commands: Receiver<T::Command>,
+    pub commands: Receiver<Command<T::Timetable>>,
     pub plans: Writer<Planned<T>>,
     pub capture: Option<Writer<Captured<T>>>,
     pub losses: Reader<u64>,
@@ -47,7 +49,7 @@ pub(super) struct SchedulerStage<T: Technology> {
     pub blocks: BlockCounts,
 }
 
-impl<T: Technology> SchedulerStage<T> {
+impl<T: Phy> SchedulerStage<T> {
     pub fn attach(&self) {
         self.plans.attach();
         self.capture.iter().for_each(Writer::attach);
@@ -64,17 +66,18 @@ impl<T: Technology> SchedulerStage<T> {
             let per_subframe = self.slots_per_subframe;
             let slots_of =
                 |index| (first + index) * per_subframe..(first + index + 1) * per_subframe;
-            take_commands::<T>(&self.commands, &mut self.scheduler);
+            take_commands(&self.commands, &mut self.scheduler);
             while let Some(lost) = self.losses.try_pop() {
-                slots_of(lost).for_each(|slot| T::lost(&mut self.scheduler, slot));
+                slots_of(lost).for_each(|slot| self.scheduler.lost(slot));
             }
             let mut slots = Slots::new();
             for time in slots_of(index) {
-                let mark = |mark| {
-                    self.blocks.count(mark);
-                    self.metrics.trace.record(first + index, mark);
-                };
-                let slot = T::tick(&mut self.scheduler, time, mark);
+                let plan = self.scheduler.tick(time);
+                for sent in T::Timetable::transmissions(plan) {
+                    self.blocks.count(sent.carries);
+                    self.metrics.trace.record(first + index, sent.carries);
+                }
+                let slot = self.phy.slot(plan);
                 if let Some(capture) = self.capture.as_mut().filter(|_| T::is_captured(&slot)) {
                     let at = (time - first * per_subframe) * 1000 / per_subframe;
                     let (at, slot) = (Duration::from_micros(at), slot.clone());
@@ -99,7 +102,7 @@ impl<T: Technology> SchedulerStage<T> {
         if is_due() {
             self.appointment.supervisor.wake();
         }
-        let mut keep_up = || take_commands::<T>(&self.commands, &mut self.scheduler);
+        let mut keep_up = || take_commands(&self.commands, &mut self.scheduler);
         while may_wait && is_due() && !self.stop.load(Ordering::Relaxed) {
             keep_up();
             nap();
@@ -112,20 +115,20 @@ impl<T: Technology> SchedulerStage<T> {
 }
 
 /// Senders only ever try to send, so the channel has no waiting thread whose lock this would take.
-fn take_commands<T: Technology>(commands: &Receiver<T::Command>, scheduler: &mut T::Scheduler) {
-    for command in commands.try_iter() {
-        T::handle(scheduler, command);
-    }
+fn take_commands<T: Technology>(commands: &Receiver<Command<T>>, scheduler: &mut Scheduler<T>) {
+    commands
+        .try_iter()
+        .for_each(|command| scheduler.handle(command));
 }
 
-pub(super) struct PhyStage<T: Technology> {
+pub(super) struct PhyStage<T: Phy> {
     pub transmitter: T::Transmitter,
     pub plans: Reader<Planned<T>>,
     pub samples: Writer<Slots<T::Samples>>,
     pub metrics: Arc<Metrics>,
 }
 
-impl<T: Technology> PhyStage<T> {
+impl<T: Phy> PhyStage<T> {
     pub fn attach(&self) {
         self.plans.attach();
         self.samples.attach();
@@ -160,7 +163,7 @@ impl<T: Technology> PhyStage<T> {
     }
 }
 
-pub(super) struct SinkStage<T: Technology> {
+pub(super) struct SinkStage<T: Phy> {
     pub ports: usize,
     pub sink: Box<dyn Sink>,
     pub context: Context,
@@ -169,7 +172,7 @@ pub(super) struct SinkStage<T: Technology> {
     pub metrics: Arc<Metrics>,
 }
 
-impl<T: Technology> SinkStage<T> {
+impl<T: Phy> SinkStage<T> {
     pub fn attach(&self) {
         self.samples.attach();
     }

@@ -1,49 +1,43 @@
-//! The pipeline with a toy technology, whose samples spell out their slot and port.
+//! The pipeline with a toy PHY, whose samples spell out their slot and port.
 
+use std::ops::Range;
+use std::sync::atomic::AtomicU64;
 use std::sync::mpsc;
 
 use allocation_counter::{AllocationInfo, measure};
 use num_complex::Complex32;
+use scheduler::{Carries, Controller, Technology};
 
 use super::*;
 use crate::capture::Packet;
 use crate::{Chunk, Config, Signal, SinkOptions};
 
-const SUBFRAMES: u64 = 300;
-const FIRST_SUBFRAME: u64 = 10_000;
+const SUBFRAMES: u64 = 1000;
+const FIRST_SUBFRAME: u64 = 9600;
 const FFT_LEN: usize = 128;
 const SLOT_LEN: usize = 15 * FFT_LEN;
 
-struct Toy;
+/// With the number of the next slot.
+struct Toy<T>(Arc<T>, Arc<AtomicU64>);
 
-#[derive(Default)]
-struct Seen {
-    commands: u32,
-    lost: arrayvec::ArrayVec<u64, 4>,
+impl<T> Clone for Toy<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), self.1.clone())
+    }
 }
 
-impl Technology for Toy {
-    type Command = ();
-    type Scheduler = Seen;
+impl<T: Technology> Phy for Toy<T> {
+    type Timetable = T;
     type Slot = u64;
     type Transmitter = ();
     type Samples = [[Complex32; SLOT_LEN / 12]; 2];
 
-    fn scheduler(&self, _: u64) -> Seen {
-        Seen::default()
+    fn timetable(&self) -> &Arc<T> {
+        &self.0
     }
 
-    fn handle(seen: &mut Seen, (): ()) {
-        seen.commands += 1;
-    }
-
-    fn lost(seen: &mut Seen, slot: u64) {
-        seen.lost.push(slot);
-    }
-
-    fn tick(_: &mut Seen, slot: u64, mut mark: impl FnMut(Mark)) -> u64 {
-        mark(Mark::Paging);
-        slot
+    fn slot(&self, _: &T::Plan) -> u64 {
+        self.1.fetch_add(1, Ordering::Relaxed)
     }
 
     fn transmitter(&self, _: Rendering) -> anyhow::Result<()> {
@@ -67,15 +61,25 @@ impl Technology for Toy {
     }
 }
 
-/// Runs the three loops under a counting allocator, into `air.sigmf-data` and `air.pcap`.
-fn run(signal: Signal, folder: &Path) -> Seen {
+/// Runs the three loops under a counting allocator, into `air.sigmf-data` and `air.pcap`, while a
+/// warning is broadcast once. The sink reports the subframes `lost`. Returns the count of pages.
+fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Range<u64>) -> u64 {
     let sink = SinkOptions::file(folder.join("air.sigmf-data"));
     let setup = sink.check(&signal, &Config::default(), 1).unwrap();
     let metrics = Arc::new(Metrics::new(FIRST_SUBFRAME, None, setup.ring_depth()));
     let (sender, commands) = crossbeam_channel::bounded(1);
-    sender.try_send(()).unwrap();
+    let mut controller = Controller::simulated(timetable.clone());
+    let mut warning = warning::Draft::from_text("Test").compose().unwrap().warning;
+    warning.broadcasts = 1;
+    controller
+        .start(warning, policy::Now::simulated(0))
+        .unwrap();
+    sender
+        .try_send(controller.commands().next().unwrap())
+        .unwrap();
+    let first_slot = AtomicU64::new(FIRST_SUBFRAME * signal.slots_per_subframe());
     let mut stages = Stages::new(Parts {
-        technology: Toy,
+        technology: Toy(timetable, Arc::new(first_slot)),
         commands,
         setup: &setup,
         capture: Some(&folder.join("air.pcap")),
@@ -84,9 +88,10 @@ fn run(signal: Signal, folder: &Path) -> Seen {
         stop: Arc::default(),
     })
     .unwrap();
-    let appointment = &stages.scheduler.appointment;
-    appointment.subframe.store(u64::MAX, Ordering::Release);
-    stages.sink.losses.push(7);
+    let appointment = stages.scheduler.appointment.clone();
+    appointment.subframe.store(lost.end, Ordering::Release);
+    let (mut losses, reported) = ring(LOSS_RING, false);
+    stages.scheduler.losses = reported;
     let (report, reports) = mpsc::channel::<(&str, AllocationInfo)>();
     thread::scope(|scope| {
         let capture = stages.capture.take().unwrap();
@@ -103,6 +108,11 @@ fn run(signal: Signal, folder: &Path) -> Seen {
             stages.sink.attach();
             report.send(("sink", measure(|| stages.sink.run().unwrap())))
         });
+        while metrics.clock.get() < FIRST_SUBFRAME + lost.end {
+            thread::sleep(Duration::from_millis(1));
+        }
+        lost.for_each(|subframe| assert!(losses.push(subframe)));
+        appointment.subframe.store(u64::MAX, Ordering::Release);
     });
     let reports: Vec<_> = reports.try_iter().collect();
     assert_eq!(reports.len(), 3);
@@ -111,13 +121,19 @@ fn run(signal: Signal, folder: &Path) -> Seen {
     }
     assert_eq!(metrics.subframes.get(), SUBFRAMES);
     assert_eq!(metrics.clock.get(), FIRST_SUBFRAME + SUBFRAMES);
-    let marks = metrics.trace.read(FIRST_SUBFRAME..FIRST_SUBFRAME + 10);
-    assert_eq!(marks.len() as u64, 10 * signal.slots_per_subframe());
-    stages.scheduler.scheduler
+    let traced = metrics
+        .trace
+        .read(FIRST_SUBFRAME..FIRST_SUBFRAME + SUBFRAMES);
+    let pages = traced.iter().filter(|block| block.1 == Carries::Paging);
+    assert_eq!(pages.count() as u64, stages.scheduler.blocks.paging);
+    stages.scheduler.blocks.paging
 }
 
 #[test]
 fn slots_of_either_length_reach_the_files_in_order_and_nothing_is_allocated() {
+    let lte = lte::Config::default().timetable().unwrap();
+    let nr = toml::from_str::<nr::Config>("cell.band = 78").unwrap();
+    let nr = nr.timetable().unwrap();
     for (signal, ports, rate) in [(Signal::LTE, 2, 1_920_000), (Signal::N78, 1, 3_840_000)] {
         let folder = tempfile::tempdir().unwrap();
         let read = |name| std::fs::read(folder.path().join(name)).unwrap();
@@ -126,12 +142,14 @@ fn slots_of_either_length_reach_the_files_in_order_and_nothing_is_allocated() {
             fft_len: FFT_LEN,
             ..signal
         };
-        let seen = run(signal, folder.path());
         let slots = signal.slots_per_subframe();
         let first = FIRST_SUBFRAME * slots;
-        assert_eq!(seen.commands, 1);
-        let lost = first + 7 * slots..first + 8 * slots;
-        assert!(seen.lost.into_iter().eq(lost));
+        let pages = [0..0, 300..310].map(|lost| match slots {
+            1 => run(lte.clone(), signal, folder.path(), lost),
+            _ => run(nr.clone(), signal, folder.path(), lost),
+        });
+        // The phones whose page was lost wake a cycle later, and the broadcast waits for them.
+        assert!(pages[0] >= 32 && pages[1] >= pages[0] + 24, "{pages:?}");
 
         let slot_bytes = |slot: u64| {
             let of_port = |port| Complex32::new(slot as f32, port as f32);

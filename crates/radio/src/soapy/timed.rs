@@ -122,7 +122,7 @@ impl TimedSink {
         Ok(troubled)
     }
 
-    /// No driver says which samples a fault cost, so all that it may have cost are owed again:
+    /// No driver says which samples a fault cost, so all that it may have cost are reported as lost:
     /// those in flight, and the next, whose first packet a USRP drops to recover.
     fn note_fault(
         &self,

@@ -20,5 +20,7 @@ pub use window::{SI_PERIODS_MS, SiEntry, SiWindow};
 
 /// How many paging identities there are. A phone's follows from its IMSI or its 5G-S-TMSI.
 pub const IDENTITIES: u16 = 1024;
+/// The time after which the SFN wraps.
+pub const HYPERFRAME_MS: u64 = 10_240;
 /// The default paging cycles that a cell can state.
 pub const PAGING_CYCLES_MS: [u32; 4] = [320, 640, 1280, 2560];

@@ -1,7 +1,7 @@
 //! An NR cell in the benchmark.
 
 use anyhow::Result;
-use cell::{Nr, OwnCell, in_format};
+use cell::{Nr, OwnCell, Phy, in_format};
 use phy_nr::rx::{Event, Receiver};
 use phy_nr::{
     Block, Candidate, Complex32, Grant, MAX_BLOCK_OCTETS, SYMBOLS, ShortMessage, SiKind, Slot,
@@ -53,6 +53,11 @@ impl Timed for Nr {
 
     fn payloads(slot: &mut Slot) -> impl Iterator<Item = &mut [u8]> {
         slot.block.iter_mut().map(|block| &mut block.payload[..])
+    }
+
+    fn sent(slot: &Slot) -> Vec<Vec<u8>> {
+        let block = slot.block.iter().map(|block| block.payload.to_vec());
+        Vec::from_iter(block.chain(slot.short_message.map(|message| vec![message.bits])))
     }
 
     fn follow(cold: &mut Slot, planned: &Slot) {

@@ -29,7 +29,7 @@ impl Proof {
             workload.prepare();
             let samples = workload.render(|slot| {
                 if (MARGIN..MARGIN + CHECKED).contains(&(index / per_ms)) {
-                    sent.extend(C::transmissions(slot).map(|block| block.payload.to_vec()));
+                    sent.extend(C::sent(slot));
                 }
             })?;
             super::for_sink::<C>(&samples, signal.ports).sum_to(&mut air);

@@ -4,7 +4,7 @@ use anyhow::Result;
 use cell::OwnCell;
 use phy::Complex32;
 use radio::pipeline::Rendering;
-use scheduler::Controller;
+use scheduler::{Controller, Scheduler};
 use warning::Draft;
 
 /// The radio ring of a live cell with the default lead.
@@ -27,6 +27,11 @@ pub trait Timed: OwnCell {
 
     fn payloads(slot: &mut Self::Slot) -> impl Iterator<Item = &mut [u8]>;
 
+    /// What a receiver should decode of a slot.
+    fn sent(slot: &Self::Slot) -> Vec<Vec<u8>> {
+        Vec::from_iter(Self::payloads(&mut slot.clone()).map(|payload| payload.to_vec()))
+    }
+
     /// Gives `cold` the frame number and the MIB of `planned`.
     fn follow(cold: &mut Self::Slot, planned: &Self::Slot);
 
@@ -40,7 +45,8 @@ pub trait Timed: OwnCell {
 }
 
 pub(super) struct Workload<C: OwnCell> {
-    scheduler: C::Scheduler,
+    cell: C,
+    scheduler: Scheduler<C::Timetable>,
     /// Owns what the scheduler sends.
     _controller: Controller<C::Timetable>,
     pub transmitter: C::Transmitter,
@@ -59,11 +65,12 @@ impl<C: Timed> Workload<C> {
         let warning = Draft::from_text(&text).compose()?.warning;
         controller.start(warning, policy::Now::simulated(0))?;
         for command in controller.commands() {
-            C::handle(&mut scheduler, command);
+            scheduler.handle(command);
         }
         let frame = 0..10 * cell.signal().slots_per_subframe() as u8;
         let cold = frame.filter(|_| kind == Kind::Cold);
         Ok(Self {
+            cell: cell.clone(),
             scheduler,
             _controller: controller,
             transmitter: cell.transmitter(Rendering {
@@ -85,7 +92,7 @@ impl<C: Timed> Workload<C> {
 
     /// Shows the slot to `look`.
     pub fn render(&mut self, look: impl FnOnce(&C::Slot)) -> Result<C::Samples> {
-        let planned = C::tick(&mut self.scheduler, self.time, drop);
+        let planned = self.cell.slot(self.scheduler.tick(self.time));
         let slot = match (self.time as usize).checked_rem(self.cold.len()) {
             Some(number) => {
                 C::follow(&mut self.cold[number], &planned);

@@ -5,22 +5,21 @@
 
 use std::collections::HashMap;
 use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use cell::{HandsetOf, OwnCell};
 use policy::{Entry, Event, Now, Outcome, Refusal, Request};
-use radio::pipeline::Mark;
-use scheduler::Controller;
 use scheduler::rrc::handset::Notification;
+use scheduler::{Carries, Controller, Handset, Scheduler, Technology};
 use warning::Warning;
-
-use super::Idle;
 
 /// One transport block or short message on the air.
 #[derive(Clone, Debug)]
 pub struct Sent {
     /// What the scheduler meant it to be.
-    pub mark: Mark,
+    pub carries: Carries,
     /// The place of what its octets decode to.
     message: u32,
     /// The redundancy version: 0 for a first transmission.
@@ -29,11 +28,11 @@ pub struct Sent {
 }
 
 /// All that a cell has sent.
-pub struct Air<C: Idle> {
+pub struct Air<C: OwnCell> {
     start: u64,
     slots_per_ms: u64,
-    camp: C::Camp,
-    messages: Vec<C::Message>,
+    timetable: Arc<C::Timetable>,
+    messages: Vec<<HandsetOf<C> as Handset>::Message>,
     blocks: Vec<Sent>,
     /// Where each slot's blocks begin, and at last where they end.
     offsets: Vec<u32>,
@@ -50,7 +49,7 @@ pub struct Awake {
     pub warning_blocks: u64,
 }
 
-impl<C: Idle> Air<C> {
+impl<C: OwnCell> Air<C> {
     pub fn span(&self) -> Range<u64> {
         self.start..self.start + (self.offsets.len() as u64 - 1) / self.slots_per_ms
     }
@@ -69,8 +68,8 @@ impl<C: Idle> Air<C> {
     }
 
     /// A handset that entered this cell before any warning began.
-    pub fn camped(&self, identity: u16) -> C::Handset {
-        C::camped(identity, &self.camp)
+    pub fn camped(&self, identity: u16) -> HandsetOf<C> {
+        self.timetable.idle_handset(identity)
     }
 
     /// Lets `handset` listen during `span`, or until `notified` breaks off.
@@ -79,32 +78,26 @@ impl<C: Idle> Air<C> {
     /// whole notification with its time, whether or not the handset shows it.
     pub fn walk(
         &self,
-        handset: &mut C::Handset,
+        handset: &mut HandsetOf<C>,
         span: Range<u64>,
         mut lost: impl FnMut() -> bool,
         mut notified: impl FnMut(u64, Notification) -> ControlFlow<()>,
     ) -> Awake {
         let mut awake = Awake::default();
         let [start, end] = [span.start.max(self.start), span.end.min(self.span().end)];
-        let mut slot = C::next_wake(handset, start * self.slots_per_ms);
+        let mut slot = handset.next_wake(start * self.slots_per_ms);
         while slot < end * self.slots_per_ms {
-            let listening = C::listening(handset, slot);
+            let listening = handset.listening(slot);
             awake.subframes += 1;
             awake.for_sib1 += u64::from(listening.sib1);
             awake.in_windows += u64::from(listening.si_window);
             let mut is_done = false;
             for sent in self.in_slots(slot..slot + 1) {
-                let is_awaited = match sent.mark {
-                    Mark::Paging => listening.paging,
-                    Mark::Sib1 => listening.sib1,
-                    _ => listening.si_window,
-                };
-                let is_warning = cell::warning_of(sent.mark).is_some();
+                let is_awaited = listening.wants(sent.carries);
+                let is_warning = sent.carries.warning().is_some();
                 awake.warning_blocks += u64::from(is_awaited && is_warning);
                 if is_awaited && !lost() {
-                    for notification in
-                        C::hear(handset, slot, &self.messages[sent.message as usize])
-                    {
+                    for notification in handset.hear(slot, &self.messages[sent.message as usize]) {
                         is_done |= notified(slot / self.slots_per_ms, notification).is_break();
                     }
                 }
@@ -112,32 +105,31 @@ impl<C: Idle> Air<C> {
             if is_done {
                 break;
             }
-            slot = C::next_wake(handset, slot + 1);
+            slot = handset.next_wake(slot + 1);
         }
         awake
     }
 }
 
 /// A cell that runs into an [`Air`].
-pub struct Recorder<C: Idle> {
+pub struct Recorder<C: OwnCell> {
     controller: Controller<C::Timetable>,
     /// The first subframe. The clock follows air time from there.
     pub origin: Now,
-    scheduler: C::Scheduler,
+    scheduler: Scheduler<C::Timetable>,
     /// A cell repeats itself, so each different block is decoded once.
     decoded: HashMap<Vec<u8>, u32>,
     air: Air<C>,
 }
 
 /// A slot, as a [`Recorder`] shows it.
-pub struct Tapped<'a, C: Idle> {
+pub struct Tapped<'a, C: OwnCell> {
     /// Since the first slot.
     pub at: Duration,
-    pub slot: &'a C::Slot,
-    pub marks: &'a [Mark],
+    pub plan: &'a <C::Timetable as Technology>::Plan,
 }
 
-impl<C: Idle> Recorder<C> {
+impl<C: OwnCell> Recorder<C> {
     /// A cell whose first subframe is `start`.
     pub fn new(cell: &C, start: u64) -> Result<Self> {
         let slots_per_ms = cell.signal().slots_per_subframe();
@@ -152,7 +144,7 @@ impl<C: Idle> Recorder<C> {
             air: Air {
                 start,
                 slots_per_ms,
-                camp: cell.camp()?,
+                timetable: cell.timetable().clone(),
                 messages: Vec::new(),
                 blocks: Vec::new(),
                 offsets: vec![0],
@@ -189,7 +181,7 @@ impl<C: Idle> Recorder<C> {
 
     fn hand_over(&mut self) {
         for command in self.controller.commands() {
-            C::handle(&mut self.scheduler, command);
+            self.scheduler.handle(command);
         }
     }
 
@@ -204,28 +196,24 @@ impl<C: Idle> Recorder<C> {
         end: u64,
         mut tap: impl FnMut(Tapped<C>) -> Result<()>,
     ) -> Result<()> {
-        let (mut octets, mut marks, air) = (Vec::new(), Vec::new(), &mut self.air);
+        let (mut octets, air) = (Vec::new(), &mut self.air);
         let per_ms = air.slots_per_ms;
         for time in air.span().end * per_ms..end * per_ms {
-            marks.clear();
-            let slot = C::tick(&mut self.scheduler, time, |mark| marks.push(mark));
+            let plan = self.scheduler.tick(time);
             let at = Duration::from_micros(1000 * (time - air.start * per_ms) / per_ms);
-            tap(Tapped {
-                at,
-                slot: &slot,
-                marks: &marks,
-            })?;
-            for (sent, &mark) in C::transmissions(&slot).zip(&marks) {
+            tap(Tapped { at, plan })?;
+            for sent in C::Timetable::transmissions(plan) {
                 octets.clear();
                 octets.extend(sent.rnti.to_be_bytes());
                 octets.extend_from_slice(sent.payload);
                 if !self.decoded.contains_key(&octets) {
                     self.decoded
                         .insert(octets.clone(), air.messages.len().try_into()?);
-                    air.messages.push(C::decode(sent)?);
+                    air.messages
+                        .push(HandsetOf::<C>::decode(sent.rnti, sent.payload)?);
                 }
                 air.blocks.push(Sent {
-                    mark,
+                    carries: sent.carries,
                     message: self.decoded[&octets],
                     rv: sent.rv,
                     prbs: sent.prbs,

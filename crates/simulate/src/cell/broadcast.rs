@@ -5,7 +5,6 @@ use std::time::Duration;
 use anyhow::{Result, anyhow, bail, ensure};
 use serde::Serialize;
 
-use super::Idle;
 use super::air::{Air, Recorder, Sent, Tapped};
 use cell::OwnCell;
 use jiff::Timestamp;
@@ -55,7 +54,7 @@ pub struct Target {
 }
 
 /// A scenario as it went on air.
-pub struct Broadcast<C: Idle> {
+pub struct Broadcast<C: OwnCell> {
     pub air: Air<C>,
     /// In the order in which they were sent; never empty.
     pub targets: Vec<Target>,
@@ -94,7 +93,7 @@ impl Scenario {
     }
 
     /// Runs the cell from the subframe `start`. Handsets may come up to `entries_ms` late.
-    pub fn broadcast<C: Idle>(
+    pub fn broadcast<C: OwnCell>(
         &self,
         model: &C,
         start: u64,
@@ -102,7 +101,7 @@ impl Scenario {
         mut pcap: Option<Pcap>,
     ) -> Result<Broadcast<C>> {
         let mut capture = |tapped: Tapped<C>| match &mut pcap {
-            Some(pcap) => pcap.write(tapped.at, model.packets(tapped.slot)),
+            Some(pcap) => pcap.write(tapped.at, model.packets(&model.slot(tapped.plan))),
             None => Ok(()),
         };
         let mut cell = Recorder::new(model, start)?;
@@ -173,7 +172,7 @@ impl Target {
     }
 
     pub(super) fn is_in(&self, sent: &Sent) -> bool {
-        cell::warning_of(sent.mark) == Some((self.kind, self.key))
+        sent.carries.warning() == Some((self.kind, self.key))
     }
 
     /// Takes what a later request, at `at_ms`, does to it.
@@ -193,7 +192,7 @@ impl Target {
     }
 }
 
-impl<C: Idle> Broadcast<C> {
+impl<C: OwnCell> Broadcast<C> {
     /// The subframe in which the cell took the first warning.
     pub fn first_sent_at(&self) -> u64 {
         self.sent_at(&self.targets[0])
@@ -215,7 +214,7 @@ fn tail_ms(entry: &Entry) -> u64 {
     (rounds + 3 * millis(entry.warning().repeat_every)).max(SHORTEST_TAIL_MS)
 }
 
-fn note_last_blocks(air: &Air<impl Idle>, targets: &mut [Target]) {
+fn note_last_blocks(air: &Air<impl OwnCell>, targets: &mut [Target]) {
     for time in air.span() {
         for sent in air.at(time) {
             if let Some(target) = targets.iter_mut().find(|target| target.is_in(sent)) {

@@ -3,12 +3,10 @@
 pub mod air;
 mod broadcast;
 mod fates;
-mod idle;
 mod population;
 mod timeline;
 
 pub use broadcast::{Broadcast, LONGEST_RUN_MS, Scenario};
-pub use idle::Idle;
 pub use population::{Outcome, Population};
 pub use timeline::write_timeline;
 

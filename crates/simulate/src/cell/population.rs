@@ -4,11 +4,12 @@ use std::ops::ControlFlow;
 
 use serde::Serialize;
 
-use super::Idle;
 use super::air::Awake;
 use super::broadcast::{Broadcast, Target};
 use super::fates::Fates;
 use crate::report::{Distribution, Loss, random};
+use cell::{HandsetOf, OwnCell};
+use scheduler::Handset;
 use scheduler::rrc::IDENTITIES;
 
 /// The cost of staying alerted is taken from this many handsets, over one turn of the SFN.
@@ -76,9 +77,9 @@ pub struct Battery {
 }
 
 /// One handset on its way.
-pub(super) struct Phone<C: Idle> {
+pub(super) struct Phone<C: OwnCell> {
     pub identity: u16,
-    pub handset: C::Handset,
+    pub handset: HandsetOf<C>,
     pub link: Loss,
     /// The subframe from which it is followed.
     pub from: u64,
@@ -96,7 +97,11 @@ struct Fate {
 
 impl Population {
     /// `advance` is told now and then how many more handsets are done.
-    pub fn run(&self, broadcast: &Broadcast<impl Idle>, mut advance: impl FnMut(u64)) -> Outcome {
+    pub fn run(
+        &self,
+        broadcast: &Broadcast<impl OwnCell>,
+        mut advance: impl FnMut(u64),
+    ) -> Outcome {
         let mut tally = Tally::new(broadcast);
         let mut walk = |number, handsets| {
             let mut phone = self.phone(broadcast, number);
@@ -129,7 +134,7 @@ impl Population {
 
     /// The plain way to [`Self::run`], which shares no work.
     #[cfg(test)]
-    pub(super) fn run_one_by_one(&self, broadcast: &Broadcast<impl Idle>) -> Outcome {
+    pub(super) fn run_one_by_one(&self, broadcast: &Broadcast<impl OwnCell>) -> Outcome {
         let mut tally = Tally::new(broadcast);
         for number in 0..self.handsets {
             let mut phone = self.phone(broadcast, number);
@@ -139,14 +144,14 @@ impl Population {
         tally.finish(self.cost_of_staying_alerted(broadcast))
     }
 
-    pub(super) fn phone<C: Idle>(&self, broadcast: &Broadcast<C>, number: u64) -> Phone<C> {
+    pub(super) fn phone<C: OwnCell>(&self, broadcast: &Broadcast<C>, number: u64) -> Phone<C> {
         let in_turn = (number % u64::from(IDENTITIES)) as u16;
         let identity = self.identity.unwrap_or(in_turn);
         let lateness_ms = self.lateness_ms(number);
         Phone {
             identity,
             handset: match lateness_ms {
-                Some(_) => C::entering(identity),
+                Some(_) => Handset::new(identity),
                 None => broadcast.air.camped(identity),
             },
             link: self.link(number),
@@ -164,7 +169,7 @@ impl Population {
         (random.f64() < self.late_share).then(|| random.u64(..self.late_within_ms.max(1)))
     }
 
-    fn cost_of_staying_alerted(&self, broadcast: &Broadcast<impl Idle>) -> Option<f64> {
+    fn cost_of_staying_alerted(&self, broadcast: &Broadcast<impl OwnCell>) -> Option<f64> {
         let air = &broadcast.air;
         let (mut awake, mut followed_ms) = (0, 0);
         for number in 0..self.handsets.min(FOLLOWED_HANDSETS) {
@@ -181,7 +186,7 @@ impl Population {
     }
 }
 
-impl<C: Idle> Phone<C> {
+impl<C: OwnCell> Phone<C> {
     /// Walks until it has every notification that it can still get.
     fn live(&mut self, broadcast: &Broadcast<C>) -> Fate {
         let targets = &broadcast.targets;
@@ -221,13 +226,13 @@ impl Fate {
 }
 
 /// Sums over the handsets so far.
-struct Tally<'a, C: Idle> {
+struct Tally<'a, C: OwnCell> {
     broadcast: &'a Broadcast<C>,
     outcome: Outcome,
     awake: Awake,
 }
 
-impl<'a, C: Idle> Tally<'a, C> {
+impl<'a, C: OwnCell> Tally<'a, C> {
     fn new(broadcast: &'a Broadcast<C>) -> Self {
         let delivery = |target: &Target| Delivery {
             target: target.clone(),

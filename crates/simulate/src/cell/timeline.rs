@@ -8,11 +8,11 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::air::Sent;
-use super::{Broadcast, Idle, Outcome, Population};
+use super::{Broadcast, Outcome, Population};
 use crate::report::percent;
 use crate::report::plot::{Area, COLOURS, FONT, GRID, plain, render, save};
-use radio::pipeline::Mark;
-use scheduler::WarningSib;
+use cell::OwnCell;
+use scheduler::{Carries, WarningSib};
 
 /// The shortest period of an SI message.
 const ROW_MS: u64 = 80;
@@ -48,7 +48,7 @@ enum Symbol {
     Alert,
 }
 
-struct Timeline<'a, C: Idle> {
+struct Timeline<'a, C: OwnCell> {
     broadcast: &'a Broadcast<C>,
     outcome: &'a Outcome,
     /// In subframes of the scheduler.
@@ -59,7 +59,7 @@ struct Timeline<'a, C: Idle> {
 pub fn write_timeline(
     path: &Path,
     title: &str,
-    broadcast: &Broadcast<impl Idle>,
+    broadcast: &Broadcast<impl OwnCell>,
     population: &Population,
     outcome: &Outcome,
 ) -> Result<()> {
@@ -109,7 +109,7 @@ pub fn write_timeline(
     save(path, &picture)
 }
 
-impl<'a, C: Idle> Timeline<'a, C> {
+impl<'a, C: OwnCell> Timeline<'a, C> {
     fn new(broadcast: &'a Broadcast<C>, outcome: &'a Outcome) -> Self {
         let run = broadcast.air.span();
         let first = broadcast.first_sent_at().saturating_sub(1).max(run.start);
@@ -224,7 +224,12 @@ impl<'a, C: Idle> Timeline<'a, C> {
 
     /// Names a segment at its first transmission, and its warning if there are several.
     fn label(&self, sent: &Sent) -> Option<String> {
-        let (Mark::EtwsText(key, number) | Mark::Cmas(key, number)) = sent.mark else {
+        let Carries::Warning {
+            sib: WarningSib::EtwsText | WarningSib::Cmas,
+            key,
+            number,
+        } = sent.carries
+        else {
             return None;
         };
         let targets = &self.broadcast.targets;
@@ -261,13 +266,11 @@ impl Symbol {
 
 /// The block's place in [`KINDS`].
 fn kind(sent: &Sent) -> usize {
-    match sent.mark {
-        Mark::Sib1 => 0,
-        Mark::OtherSi => 1,
-        Mark::Paging => 2,
-        Mark::Primary(_) => 3,
-        Mark::EtwsText(..) => 4,
-        Mark::Cmas(..) => 5,
+    match sent.carries {
+        Carries::Sib1 => 0,
+        Carries::OtherSi => 1,
+        Carries::Paging => 2,
+        Carries::Warning { sib, .. } => 3 + sib as usize,
     }
 }
 

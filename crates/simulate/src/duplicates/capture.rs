@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::network::{Agenda, Cell, LteCell, Network, during};
+use super::network::{Agenda, LteCell, Network, Recorded, during};
 use super::{Detection, Series, Setup, Stay, Technology};
 use crate::{geran, utra};
 use radio::capture::Pcap;
@@ -19,17 +19,19 @@ pub fn write_capture(setup: &Setup, series: &Series, journey: &[Stay], path: &Pa
     for stay in journey {
         let span_ms = &stay.span_ms();
         match &network.cells[stay.technology as usize] {
-            Cell::Lte(_) => lte.run(span_ms.end, |tapped| {
+            Recorded::Lte(_) => lte.run(span_ms.end, |tapped| {
                 match span_ms.contains(&(tapped.at.as_millis() as u64)) {
                     true => pcap.write(
                         tapped.at,
-                        lte::capture::subframe(tapped.slot, setup.cell.duplex()),
+                        lte::capture::subframe(&tapped.plan.air, setup.cell.duplex()),
                     ),
                     false => Ok(()),
                 }
             })?,
-            Cell::Utra(_, blocks) => utra::write_blocks(&mut pcap, during(blocks, span_ms))?,
-            Cell::Geran(_, blocks) => geran::write_blocks(&mut pcap, during(blocks, span_ms), 0)?,
+            Recorded::Utra(_, blocks) => utra::write_blocks(&mut pcap, during(blocks, span_ms))?,
+            Recorded::Geran(_, blocks) => {
+                geran::write_blocks(&mut pcap, during(blocks, span_ms), 0)?
+            }
         }
     }
     pcap.finish()

@@ -11,7 +11,7 @@ use crate::cell::air::{Air, Recorder, Tapped};
 use cell::Lte;
 use lte::Config;
 use lte::rrc;
-use radio::pipeline::Mark;
+use scheduler::Carries;
 use umts_gsm::{Broadcast, Timed};
 use umts_gsm::{geran, utra};
 use warning::Warning;
@@ -37,13 +37,13 @@ impl Technology {
 }
 
 /// What one cell has sent.
-pub(super) enum Cell {
+pub(super) enum Recorded {
     Lte(Air<Lte>),
     Utra(utra::Settings, Vec<utra::Block>),
     Geran(geran::Settings, Vec<geran::Block>),
 }
 
-impl Cell {
+impl Recorded {
     pub(super) fn technology(&self) -> Technology {
         match self {
             Self::Lte(_) => Technology::Lte,
@@ -60,7 +60,7 @@ pub(super) struct Sib1Size {
 }
 
 pub(super) struct Network {
-    pub cells: Vec<Cell>,
+    pub cells: Vec<Recorded>,
     pub detection: Detection,
     pub end_ms: u64,
     /// The longest that was sent.
@@ -82,12 +82,12 @@ impl Network {
                 Technology::Lte => {
                     let mut cell = LteCell::new(setup, agenda, detection)?;
                     cell.run(end_ms, |tapped| {
-                        let blocks = tapped.slot.blocks.iter().zip(tapped.marks);
-                        let sib1 = blocks.filter(|&(_, &mark)| mark == Mark::Sib1);
+                        let blocks = tapped.plan.blocks();
+                        let sib1 = blocks.filter(|&(_, carries)| carries == Carries::Sib1);
                         sib1s.extend(sib1.map(|(block, _)| block.payload.clone()));
                         Ok(())
                     })?;
-                    Cell::Lte(cell.recorder.finish())
+                    Recorded::Lte(cell.recorder.finish())
                 }
                 Technology::Utra => record_utra(setup, agenda, end_ms)?,
                 Technology::Geran => record_geran(setup, agenda, end_ms)?,
@@ -156,30 +156,30 @@ impl<'a> LteCell<'a> {
     }
 }
 
-fn record_utra(setup: &Setup, mut agenda: Agenda, end_ms: u64) -> Result<Cell> {
+fn record_utra(setup: &Setup, mut agenda: Agenda, end_ms: u64) -> Result<Recorded> {
     let mut settings = utra::Settings::default();
     settings.drx_ms = setup.drx_ms.unwrap_or(settings.drx_ms);
-    let (mut cell, mut blocks) = (utra::Cell::new(settings)?, Vec::new());
+    let (mut cell, mut blocks) = (utra::UtraCell::new(settings)?, Vec::new());
     for frame in 0..end_ms / utra::TTI_MS {
         if let Some((_, warning)) = agenda.due(frame * utra::TTI_MS) {
             cell.start(&Broadcast::new(warning)?, frame);
         }
         blocks.extend(cell.tick(frame).blocks);
     }
-    Ok(Cell::Utra(settings, blocks))
+    Ok(Recorded::Utra(settings, blocks))
 }
 
-fn record_geran(setup: &Setup, mut agenda: Agenda, end_ms: u64) -> Result<Cell> {
+fn record_geran(setup: &Setup, mut agenda: Agenda, end_ms: u64) -> Result<Recorded> {
     let with_drx = |ms: u32| geran::Settings::with_drx_near(ms.into());
     let settings = setup.drx_ms.map(with_drx).unwrap_or_default();
-    let (mut cell, mut blocks) = (geran::Cell::new(settings)?, Vec::new());
+    let (mut cell, mut blocks) = (geran::GeranCell::new(settings)?, Vec::new());
     for frame in 0..geran::frame_at(end_ms) {
         if let Some((_, warning)) = agenda.due(geran::ms_at(frame)) {
             cell.start(&Broadcast::new(warning)?, frame);
         }
         blocks.extend(cell.tick(frame));
     }
-    Ok(Cell::Geran(settings, blocks))
+    Ok(Recorded::Geran(settings, blocks))
 }
 
 /// The blocks that start within `span_ms`, of `blocks` that are in order.

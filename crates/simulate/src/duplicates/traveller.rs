@@ -5,11 +5,12 @@ use std::ops::{ControlFlow, Range};
 use serde::{Serialize, Serializer};
 
 use super::Setup;
-use super::network::{Cell, Network, Technology, during};
+use super::network::{Network, Recorded, Technology, during};
 use crate::cell::air::{Air, Awake};
 use crate::report::{Loss, random};
-use lte::handset::{Body, Handset};
+use lte::handset::{Body, LteHandset};
 use lte::rrc;
+use scheduler::Handset;
 use umts_gsm::{Event, Phone, Policy, Timed};
 use umts_gsm::{geran, utra};
 use warning::Key;
@@ -84,7 +85,7 @@ struct Traveller {
 pub(super) fn travel(setup: &Setup, network: &Network, number: u64) -> Vec<Stay> {
     let mut chance = random(setup.seed, number);
     let imsi = chance.u64(..1 << 31);
-    let mut lte = Handset::new((imsi % u64::from(rrc::IDENTITIES)) as u16);
+    let mut lte = LteHandset::new((imsi % u64::from(rrc::IDENTITIES)) as u16);
     if network.detection.tag().is_some() {
         lte.follow_etws_tag();
     }
@@ -107,12 +108,12 @@ pub(super) fn travel(setup: &Setup, network: &Network, number: u64) -> Vec<Stay>
             awake: Awake::default(),
         };
         match cell {
-            Cell::Lte(air) => traveller.camp_on_lte(&mut lte, air, &mut stay),
-            Cell::Utra(settings, blocks) => {
+            Recorded::Lte(air) => traveller.camp_on_lte(&mut lte, air, &mut stay),
+            Recorded::Utra(settings, blocks) => {
                 let phone = utra::Handset::new(utra::State::Idle, imsi, settings, &policy);
                 traveller.camp(phone, blocks, &mut stay);
             }
-            Cell::Geran(settings, blocks) => {
+            Recorded::Geran(settings, blocks) => {
                 let subscriber = geran::Subscriber::new(imsi);
                 let phone = geran::Handset::new(geran::State::Idle, subscriber, settings, &policy);
                 traveller.camp(phone, blocks, &mut stay);
@@ -132,10 +133,10 @@ impl Traveller {
         }
     }
 
-    fn camp_on_lte(&mut self, handset: &mut Handset, air: &Air<cell::Lte>, stay: &mut Stay) {
+    fn camp_on_lte(&mut self, handset: &mut LteHandset, air: &Air<cell::Lte>, stay: &mut Stay) {
         let list = self.list_of(stay);
         handset.enter_cell();
-        std::mem::swap(handset.duplicates(), &mut self.lists[list]);
+        std::mem::swap(&mut handset.state().duplicates, &mut self.lists[list]);
         let (link, memory) = (&mut self.link, self.memory);
         stay.awake = air.walk(
             handset,
@@ -151,7 +152,7 @@ impl Traveller {
                 ControlFlow::Continue(())
             },
         );
-        std::mem::swap(handset.duplicates(), &mut self.lists[list]);
+        std::mem::swap(&mut handset.state().duplicates, &mut self.lists[list]);
     }
 
     fn camp<P: Phone>(&mut self, mut phone: P, blocks: &[P::Block], stay: &mut Stay) {

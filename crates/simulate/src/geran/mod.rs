@@ -11,7 +11,7 @@ pub use capture::{write_blocks, write_capture};
 pub use paper::Paper;
 
 use super::report::{Distribution, random};
-use umts_gsm::geran::{Block, Cell, Handset, Settings, State, Subscriber, frame_at, ms_at};
+use umts_gsm::geran::{Block, GeranCell, Handset, Settings, State, Subscriber, frame_at, ms_at};
 use umts_gsm::{Event, Phone, Timed};
 use warning::duplicates::Duplicates;
 
@@ -83,7 +83,7 @@ struct Trial {
 pub struct Simulation<'a> {
     scenario: &'a Scenario,
     settings: Settings,
-    quiet_cell: Cell,
+    quiet_cell: GeranCell,
     priority_calls_per_s: f64,
 }
 
@@ -96,7 +96,7 @@ impl<'a> Simulation<'a> {
         Ok(Self {
             scenario,
             settings,
-            quiet_cell: Cell::new(settings)?,
+            quiet_cell: GeranCell::new(settings)?,
             priority_calls_per_s,
         })
     }

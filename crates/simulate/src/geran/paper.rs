@@ -1,4 +1,5 @@
-//! The estimates of the proposal, beside the same cases run frame by frame without loss.
+//! The delays that were estimated when GSM's primary notification was proposed to 3GPP in 2008,
+//! beside the same cases run frame by frame without loss.
 
 use serde::Serialize;
 
@@ -7,10 +8,10 @@ use crate::report::Distribution;
 use crate::scenario::{Outcome, Scenario};
 use umts_gsm::Policy;
 use umts_gsm::geran::{
-    Block, Cell, Channel, Handset, PacketForm, Settings, State, Subscriber, ms_at,
+    Block, Channel, GeranCell, Handset, PacketForm, Settings, State, Subscriber, ms_at,
 };
 
-/// The proposal allows 50 ms for the PACCH, 50 to retune, and 200 to read the segments and act.
+/// The estimate allows 50 ms for the PACCH, 50 to retune, and 200 to read the segments and act.
 const PACKET_ESTIMATE_MS: u64 = 50 + 50 + 200;
 /// Traffic blocks repeat after 13 frames, and paging blocks after 51.
 const CALL_PHASES: u64 = 13;
@@ -56,7 +57,7 @@ impl Paper {
             facch_blocks += u64::from(block.channel == Channel::Facch);
             false
         });
-        let mut cell = Cell::new(settings)?;
+        let mut cell = GeranCell::new(settings)?;
         cell.start(&scenario.broadcast, 0);
         let (paging_segments, pacch_blocks) = cell.blocks_queued();
         Ok(Some(Self {
@@ -70,7 +71,7 @@ impl Paper {
     }
 }
 
-/// Each block arrives at the last of its `transmissions`. The proposal allows each a whole T200.
+/// Each block arrives at the last of its `transmissions`. The estimate allows each a whole T200.
 fn in_a_call(scenario: &Scenario, settings: &Settings, blocks: u64, transmissions: u64) -> Case {
     let (mut alert, mut acknowledged) = (Distribution::default(), Distribution::default());
     for start in 0..CALL_PHASES {
@@ -96,7 +97,7 @@ fn from_packet_transfer(scenario: &Scenario, settings: Settings) -> anyhow::Resu
     };
     let mut alert = Distribution::default();
     for start in 0..PACKET_PHASES {
-        let mut cell = Cell::new(settings)?;
+        let mut cell = GeranCell::new(settings)?;
         cell.start(&scenario.broadcast, start);
         let blocks = (start..start + PACKET_PHASES).flat_map(|frame| cell.tick(frame));
         let mut handset = Handset::new(

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use cell::{Lte, LteOrNr, OwnCell, either};
 use jiff::Timestamp;
 use policy::{Carrier as _, MAX_SEGMENTS};
-use scheduler::{Cut, Payload, SibEncoder, WarningSib, cut};
+use scheduler::{Cut, Technology, WarningSib, cut};
 use serde::Serialize;
 use warning::Warning;
 
@@ -99,7 +99,10 @@ impl Layout {
 
     fn in_cell<C: OwnCell>(cell: &C, warning: &Warning) -> Result<Self> {
         let encoded = cell.timetable().encode(warning, Timestamp::UNIX_EPOCH)?;
-        let (sib, cuts) = (WarningSib::for_text_of(warning), &encoded.messages().cuts);
+        let (sib, cuts) = (
+            WarningSib::for_text_of(warning),
+            &C::Timetable::messages(&encoded).cuts,
+        );
         Self::of(cuts, |last| {
             C::Timetable::segment_octets(sib, cuts.len() == 1, last)
         })

@@ -16,7 +16,7 @@ pub use carrier::{Assumed, Carrier, STUDY_OVERHEAD};
 pub use real_cells::Grid;
 pub use tables::TableName;
 
-use cell::{OwnCell, either};
+use cell::{OwnCell, Phy, either};
 use policy::{Entry, Now, Offer, Policy, Request, Start};
 use resources::Resources;
 use scheduler::WarningSib;

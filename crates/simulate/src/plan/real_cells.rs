@@ -13,6 +13,7 @@ use super::tables::{Length, STUDY_PERIODS_MS, characters, delay_column, longest,
 use cell::{Lte, LteOrNr};
 use lte::Config;
 use lte::schedule::{HIGHEST_CODE_RATE, Timetable, WarningSib};
+use scheduler::Technology;
 use warning::Alphabet;
 use warning::values::Choice;
 
@@ -88,7 +89,7 @@ impl Grid {
         })
     }
 
-    /// The rows of each cell that can keep the rules, and a note for each that cannot.
+    /// The rows of each cell that can carry warnings, and a note for each that cannot.
     fn rows(
         &self,
         notes: &mut Vec<String>,

@@ -3,12 +3,11 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use radio::pipeline::Mark;
-use scheduler::WarningSib;
+use cell::OwnCell;
+use scheduler::{Carries, Technology, WarningSib};
 use serde::Serialize;
 use warning::Warning;
 
-use crate::cell::Idle;
 use crate::cell::air::Recorder;
 
 /// Shares of all the downlink's resource blocks, while the warning is on air by itself.
@@ -22,7 +21,7 @@ pub(super) struct Resources {
 }
 
 impl Resources {
-    pub fn measure(model: &impl Idle, warning: &Warning) -> Result<Self> {
+    pub fn measure(model: &impl OwnCell, warning: &Warning) -> Result<Self> {
         let mut endless = warning.clone();
         endless.repeat_every = Duration::ZERO;
         endless.broadcasts = 0;
@@ -32,7 +31,7 @@ impl Resources {
 
         // These are powers of two apart, so the span holds whole rounds of everything.
         let summary = model.summary();
-        let periods = WarningSib::ALL.map(|sib| model.period_ms(sib));
+        let periods = WarningSib::ALL.map(|sib| model.timetable().period_ms(sib));
         let longest = periods.into_iter().fold(summary.cycle_ms, u32::max);
         let subframes = segments as u64 * u64::from(longest);
         cell.run_until(subframes)?;
@@ -40,9 +39,9 @@ impl Resources {
         let air = cell.finish();
         let (mut windows, mut paging) = (0, 0);
         for sent in air.span().flat_map(|time| air.at(time)) {
-            match sent.mark {
-                Mark::Paging => paging += u64::from(sent.prbs),
-                Mark::Sib1 | Mark::OtherSi => (),
+            match sent.carries {
+                Carries::Paging => paging += u64::from(sent.prbs),
+                Carries::Sib1 | Carries::OtherSi => (),
                 _ => windows += u64::from(sent.prbs),
             }
         }

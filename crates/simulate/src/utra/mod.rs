@@ -10,7 +10,7 @@ use fach::Fach;
 
 use super::report::{Distribution, random};
 use super::scenario::{Outcome, Scenario, Tally};
-use umts_gsm::utra::{Block, Cell, Channel, Handset, Settings, State, TTI_MS};
+use umts_gsm::utra::{Block, Channel, Handset, Settings, State, TTI_MS, UtraCell};
 
 const STATES: [State; 6] = [
     State::Idle,
@@ -60,7 +60,7 @@ pub struct Simulation<'a> {
 
 impl<'a> Simulation<'a> {
     pub fn new(scenario: &'a Scenario, settings: Settings, confirms: bool) -> anyhow::Result<Self> {
-        let mut cell = Cell::new(settings)?;
+        let mut cell = UtraCell::new(settings)?;
         (0..CONNECTED).for_each(|identity| cell.connect(identity));
         cell.start(&scenario.broadcast, 0);
         if !confirms {

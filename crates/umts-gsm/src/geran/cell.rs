@@ -110,7 +110,7 @@ struct PagingGroup {
 
 /// A cell that sends one warning at a time. Each call has a [`Call`](super::Call) of its own.
 #[derive(Clone, Debug)]
-pub struct Cell {
+pub struct GeranCell {
     settings: Settings,
     warnings_started: u8,
     groups: Vec<PagingGroup>,
@@ -122,7 +122,7 @@ pub struct Cell {
     page_on_air: Option<[Octets; cbch::BLOCKS_A_PAGE]>,
 }
 
-impl Cell {
+impl GeranCell {
     pub fn new(settings: Settings) -> Result<Self, Refusal> {
         if !MULTIFRAMES.contains(&settings.multiframes) {
             return Err(Refusal::Cycle);

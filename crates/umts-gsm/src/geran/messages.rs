@@ -71,7 +71,7 @@ pub(super) fn encode_packet_application(data: &[u8]) -> Vec<u8> {
     writer.octets(data).bit(false).finish()
 }
 
-/// The proposal's PACKET PAGING REQUEST (TS 44.060 11.2.10): page mode "same as before", and a
+/// The experimental PACKET PAGING REQUEST (TS 44.060 11.2.10): page mode "same as before", and a
 /// page for an RR connection that names nobody.
 pub(super) fn encode_packet_paging() -> Vec<u8> {
     let mut writer = Writer::default();

@@ -15,7 +15,7 @@ mod parts;
 
 pub use block::{Block, Channel, frame_at, ms_at};
 pub use call::{Call, MAX_LOCATION_OCTETS};
-pub use cell::{Cell, PacketForm, Settings, Subscriber};
+pub use cell::{GeranCell, PacketForm, Settings, Subscriber};
 pub use handset::{Handset, State};
 
 #[cfg(test)]

@@ -95,12 +95,12 @@ fn the_packet_application_information_vector_holds_both_ways() {
     assert_eq!(ours[16] >> 3, theirs[16] >> 3);
 }
 
-fn air(cell: &mut Cell, frames: std::ops::Range<u64>) -> Vec<Block> {
+fn air(cell: &mut GeranCell, frames: std::ops::Range<u64>) -> Vec<Block> {
     frames.flat_map(|frame| cell.tick(frame)).collect()
 }
 
-fn started(settings: Settings, broadcast: &Broadcast) -> Cell {
-    let mut cell = Cell::new(settings).unwrap();
+fn started(settings: Settings, broadcast: &Broadcast) -> GeranCell {
+    let mut cell = GeranCell::new(settings).unwrap();
     cell.start(broadcast, 0);
     cell
 }
@@ -194,7 +194,7 @@ fn a_phone_sent_to_an_empty_paging_channel_returns_to_its_transfer() {
     let mut blocks = air(&mut started(paging, &signed(1, 1)), 0..100);
     blocks.retain(|block| block.channel == Channel::Pacch);
     for (frame, serial) in [(500, 2), (1200, 3)] {
-        let mut cell = Cell::new(Settings::default()).unwrap();
+        let mut cell = GeranCell::new(Settings::default()).unwrap();
         cell.start(&signed(serial, 1), frame);
         let later = air(&mut cell, frame..frame + 100).into_iter();
         blocks.extend(later.filter(|block| block.channel == Channel::Pacch));

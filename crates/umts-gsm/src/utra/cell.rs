@@ -133,7 +133,7 @@ impl Bearer {
 
 /// A cell that sends one warning at a time.
 #[derive(Clone, Debug)]
-pub struct Cell {
+pub struct UtraCell {
     settings: Settings,
     started: u64,
     paging: Option<Vec<u8>>,
@@ -147,7 +147,7 @@ pub struct Cell {
     quiet_ttis: u64,
 }
 
-impl Cell {
+impl UtraCell {
     pub fn new(settings: Settings) -> Result<Self, Refusal> {
         if !DRX_CYCLES_MS.contains(&settings.drx_ms) {
             return Err(Refusal::Cycle);

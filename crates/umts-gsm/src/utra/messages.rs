@@ -172,7 +172,7 @@ fn decode<T: Decode>(octets: &[u8]) -> Option<T> {
 pub(super) enum Trigger {
     /// The standard's ETWS information. Its security information is not sent.
     Information(Notification),
-    /// The proposal's bare cause, in `pagingType1-r3-add-ext`, which standard phones skip.
+    /// The experimental bare cause, in `pagingType1-r3-add-ext`, which standard phones skip.
     Cause(WarningType),
 }
 

@@ -11,7 +11,7 @@ mod messages;
 pub mod rlc;
 
 pub use block::{Block, Channel, TTI_MS};
-pub use cell::{Cell, DRX_CYCLES_MS, FACH_BLOCKS, Procedure, Settings, TriggerForm};
+pub use cell::{DRX_CYCLES_MS, FACH_BLOCKS, Procedure, Settings, TriggerForm, UtraCell};
 pub use handset::{Handset, State};
 
 #[cfg(test)]

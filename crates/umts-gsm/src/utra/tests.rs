@@ -5,7 +5,7 @@ use crate::{Broadcast, Event};
 use warning::signing::Verdict;
 
 fn air(settings: Settings, broadcast: &Broadcast, frames: u64) -> Vec<Block> {
-    let mut cell = Cell::new(settings).unwrap();
+    let mut cell = UtraCell::new(settings).unwrap();
     cell.start(broadcast, 0);
     (0..frames)
         .flat_map(|frame| cell.tick(frame).blocks)
@@ -62,7 +62,7 @@ fn every_occasion_is_paged_and_the_fach_keeps_its_part_at_any_share() {
                 paging_share,
                 ..Settings::default()
             };
-            let mut cell = Cell::new(settings).unwrap();
+            let mut cell = UtraCell::new(settings).unwrap();
             cell.start(&signed(1, 1), 77);
             let cycle = u64::from(drx_ms) / TTI_MS;
             let frames = (20 * cycle).max(960);
@@ -126,7 +126,7 @@ fn only_the_bare_cause_keeps_a_phone_awake_for_a_warning_that_it_has() {
 
 #[test]
 fn a_replacement_in_mid_message_is_never_mixed_with_the_old_warning() {
-    let mut cell = Cell::new(Settings::default()).unwrap();
+    let mut cell = UtraCell::new(Settings::default()).unwrap();
     cell.start(&signed(1, 1), 0);
     let mut blocks: Vec<_> = (0..2).flat_map(|frame| cell.tick(frame).blocks).collect();
     cell.start(&signed(2, 1), 2);
@@ -140,7 +140,7 @@ fn a_replacement_in_mid_message_is_never_mixed_with_the_old_warning() {
 
 #[test]
 fn a_phone_that_connects_later_gets_the_warning_on_its_own_dcch() {
-    let mut cell = Cell::new(Settings::default()).unwrap();
+    let mut cell = UtraCell::new(Settings::default()).unwrap();
     cell.start(&signed(1, 1), 0);
     cell.connect(6);
     let blocks = (10..40).flat_map(|frame| cell.tick(frame).blocks);
@@ -154,7 +154,7 @@ fn a_phone_that_connects_later_gets_the_warning_on_its_own_dcch() {
 #[test]
 fn settings_that_starve_a_channel_are_refused() {
     let refusal = |paging_share, confirm_every_ms| {
-        Cell::new(Settings {
+        UtraCell::new(Settings {
             paging_share,
             confirm_every_ms,
             ..Settings::default()

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use phy::{P_RNTI, SI_RNTI};
 
 use super::*;
-use crate::handset::{Body, Pieces};
+use scheduler::rrc::handset::{Body, Pieces};
 use testing::shared;
 
 fn random_messages(kind: &str) -> Vec<Value> {

@@ -1,14 +1,18 @@
-//! Checks a downlink against the standard and the cell's rules. It sees only what is on air.
+//! Checks a downlink against the standard and the cell's promises. It sees only what is on air.
 
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use phy::{Block, DciFormat, Grant, P_RNTI, Subframe};
+use phy::{Bandwidth, Block, DciFormat, Grant, P_RNTI, Subframe, Tdd};
+use proptest::option;
+use proptest::prelude::*;
+use proptest::sample::select;
+use scheduler_trial::{Audit, SegmentOrder};
 
-use crate::rrc;
-use crate::rrc::{Indications, Message, Nb, Segment, Sib, Sib1};
-use crate::schedule::Settings;
-use warning::Key;
+use crate::rrc::{Indications, Message, Nb, PagingConfig, Sib, Sib1};
+use crate::schedule::{Plan, Settings, Timetable};
+use crate::{Config, rrc};
 
 /// A block, decoded once however often it is sent.
 pub struct Decoded {
@@ -23,7 +27,7 @@ struct Heard {
     decoded: Rc<Decoded>,
 }
 
-pub struct Audit {
+pub struct LteAudit {
     settings: Settings,
     quiet_sib1: Sib1,
     /// By subframe of the paging cycle.
@@ -31,53 +35,64 @@ pub struct Audit {
     cache: HashMap<Vec<u8>, Rc<Decoded>>,
     /// The blocks of this SIB1 period.
     period: Vec<Heard>,
-    /// The segment that SIB11 and SIB12 carried last.
-    previous: [Option<Segment>; 2],
-    sizes: HashMap<(Key, u8), (usize, usize)>,
-    /// The warnings that may break off in mid-message.
-    stopped: Vec<Key>,
     /// SIB12's place in the latest SIB1.
     cmas_entry: Option<usize>,
-    /// How often that has changed while it was listed.
-    pub window_moves: usize,
 }
 
-impl Audit {
-    pub fn new(settings: &Settings) -> Self {
-        Self {
-            settings: settings.clone(),
-            quiet_sib1: Sib1::decode(&settings.sib1).unwrap(),
-            occasions: occasions(settings),
-            cache: HashMap::new(),
-            period: Vec::new(),
-            previous: [None, None],
-            sizes: HashMap::new(),
-            stopped: Vec::new(),
-            cmas_entry: None,
-            window_moves: 0,
-        }
+impl Audit for LteAudit {
+    type Timetable = Timetable;
+    type Config = Config;
+
+    fn any_cell(periods: &'static [u32]) -> impl Strategy<Value = Config> {
+        let tdd = option::of(select(Vec::from_iter(Tdd::all())));
+        let carrier = (select(&Bandwidth::ALL), 1..=2u8, tdd, 0..504u16);
+        let paging = (select(&PagingConfig::CYCLES_MS), select(&Nb::ALL));
+        let broadcast = (
+            select(&[DciFormat::F1A, DciFormat::F1C]),
+            select(periods),
+            select(&[0.4, 0.4, 0.15, 0.25, 0.6, 0.93]),
+            select(&[4, 4, 4, 3, 2, 1]),
+            option::of(select(&[20, 1, 2, 5, 10, 15, 40])),
+        );
+        (carrier, paging, broadcast).prop_map(
+            |((bandwidth, ports, tdd, pci), paging, broadcast)| {
+                let mut file = Config::default();
+                (file.cell.bandwidth, file.cell.ports, file.cell.pci) = (bandwidth, ports, pci);
+                file.cell
+                    .set_duplex(tdd.map_or(phy::Duplex::Fdd, Into::into));
+                (file.paging.cycle_ms, file.paging.nb) = paging;
+                let b = &mut file.broadcast;
+                (
+                    b.dci,
+                    b.period_ms,
+                    b.max_code_rate,
+                    b.transmissions,
+                    b.window_ms,
+                ) = broadcast;
+                file
+            },
+        )
     }
 
-    pub fn quiet_sib1(&self) -> &Sib1 {
-        &self.quiet_sib1
+    fn open(config: &Config) -> Option<(Arc<Timetable>, Self)> {
+        let timetable = config.timetable().ok()?;
+        Some((timetable.clone(), Self::new(timetable.settings())))
     }
 
-    pub fn allow_stop(&mut self, key: Key) {
-        self.stopped.push(key);
+    fn promised_ms(&self, segments: u64) -> u64 {
+        let fixed = 80 + self.settings.paging.cycle_ms + 20 + self.quiet_sib1.window_ms;
+        u64::from(fixed) + segments * u64::from(self.settings.period_ms)
     }
 
-    /// Forgets a warning that has ended, so that a long run stays small.
-    pub fn forget(&mut self, key: Key) {
-        self.sizes.retain(|(other, _), _| *other != key);
-        self.stopped.retain(|other| *other != key);
-        for previous in &mut self.previous {
-            previous.take_if(|segment| segment.key == key);
-        }
+    fn cmas_entry(&self) -> Option<usize> {
+        self.cmas_entry
+    }
+
+    fn forget(&mut self) {
         self.cache.clear();
     }
 
-    /// Checks one subframe, and gives each of its messages to `each`.
-    pub fn subframe(&mut self, time: u64, air: &Subframe, mut each: impl FnMut(u16, &Message)) {
+    fn check(&mut self, time: u64, Plan { air, .. }: &Plan, order: &mut SegmentOrder) {
         assert_eq!(
             u64::from(air.sfn) * 10 + u64::from(air.subframe),
             time % 10_240
@@ -89,7 +104,6 @@ impl Audit {
         for block in &air.blocks {
             let decoded = self.decode(block);
             self.check_block(time, air, &block.grant, &decoded);
-            each(block.grant.rnti, &decoded.message);
             self.period.push(Heard {
                 time,
                 grant: block.grant,
@@ -97,10 +111,21 @@ impl Audit {
             });
         }
         if time % 80 == 79 {
-            let mut period = std::mem::take(&mut self.period);
-            self.check_period(time - 79, &period);
-            period.clear();
-            self.period = period;
+            let period = std::mem::take(&mut self.period);
+            self.check_period(time - 79, &period, order);
+        }
+    }
+}
+
+impl LteAudit {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            settings: settings.clone(),
+            quiet_sib1: Sib1::decode(&settings.sib1).unwrap(),
+            occasions: occasions(settings),
+            cache: HashMap::new(),
+            period: Vec::new(),
+            cmas_entry: None,
         }
     }
 
@@ -143,7 +168,7 @@ impl Audit {
         }
     }
 
-    fn check_period(&mut self, start: u64, period: &[Heard]) {
+    fn check_period(&mut self, start: u64, period: &[Heard], order: &mut SegmentOrder) {
         let is_sib1 = |heard: &&Heard| matches!(heard.decoded.message, Message::Sib1(_));
         let sib1s: Vec<&Heard> = period.iter().filter(is_sib1).collect();
         let sent = sib1s
@@ -167,10 +192,7 @@ impl Audit {
         assert_eq!(sib1.duplex, self.settings.duplex);
         assert_eq!(sib1.value_tag, self.quiet_sib1.value_tag);
 
-        let entry = sib1.schedule.iter().position(|entry| entry.sibs == [12]);
-        let before = std::mem::replace(&mut self.cmas_entry, entry);
-        self.window_moves += usize::from(before.zip(entry).is_some_and(|(a, b)| a != b));
-
+        self.cmas_entry = sib1.schedule.iter().position(|entry| entry.sibs == [12]);
         self.check_paging(start, sib1, period);
         let is_si = |heard: &&Heard| matches!(heard.decoded.message, Message::SystemInformation(_));
         let mut outside_windows = period.iter().filter(is_si).count();
@@ -189,7 +211,7 @@ impl Audit {
             if is_ours && (start..start + 80).contains(&opens) {
                 self.check_window(opens, &sent);
                 if index >= ordinary {
-                    self.check_warning(&entry.sibs, &sent[0].decoded.message);
+                    check_warning(&entry.sibs, &sent[0].decoded.message, order);
                 }
             }
         }
@@ -234,40 +256,18 @@ impl Audit {
             }
         }
     }
+}
 
-    fn check_warning(&mut self, listed: &[u8], message: &Message) {
-        let Message::SystemInformation(sibs) = message else {
-            unreachable!()
-        };
-        let [sib] = &sibs[..] else {
-            panic!("a warning SIB shares its message");
-        };
-        assert_eq!(listed, sib.number().as_slice());
-        let Sib::Segment(segment) = sib else { return };
-        assert_eq!(segment.dcs.is_some(), segment.number == 0);
-        let size = (segment.data.len(), segment.coordinates.len());
-        assert_eq!(
-            *self
-                .sizes
-                .entry((segment.key, segment.number))
-                .or_insert(size),
-            size
-        );
-
-        let previous = self.previous[usize::from(segment.sib - 11)].replace((**segment).clone());
-        match previous.filter(|previous| !previous.last) {
-            Some(previous) if previous.key == segment.key => {
-                assert_eq!(segment.number, previous.number + 1);
-            }
-            Some(previous) => {
-                assert!(
-                    self.stopped.contains(&previous.key),
-                    "warnings are interleaved"
-                );
-                assert_eq!(segment.number, 0);
-            }
-            None => assert_eq!(segment.number, 0),
-        }
+fn check_warning(listed: &[u8], message: &Message, order: &mut SegmentOrder) {
+    let Message::SystemInformation(sibs) = message else {
+        unreachable!()
+    };
+    let [sib] = &sibs[..] else {
+        panic!("a warning SIB shares its message");
+    };
+    assert_eq!(listed, sib.number().as_slice());
+    if let Sib::Segment(segment) = sib {
+        order.check(segment);
     }
 }
 

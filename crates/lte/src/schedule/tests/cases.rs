@@ -2,14 +2,13 @@
 
 use std::time::Duration;
 
-use super::trial::Trial;
-use super::{cell, cmas, etws, repeated};
+use super::{Trial, cell, cmas, etws, repeated, trial_of};
 use crate::schedule::{Controller, Timetable};
 use policy::{End, MAX_WARNINGS, Now, Refusal};
 use scheduler::MAX_COMMANDS;
 
 fn trial(text: &str) -> Trial {
-    Trial::new(cell(text).timetable().unwrap(), 0)
+    trial_of(cell(text).timetable().unwrap(), 0..1024)
 }
 
 fn refusal(text: &str) -> String {
@@ -26,7 +25,7 @@ fn us_and_longest_texts_take_two_and_five_segments_at_5_mhz() {
 #[test]
 fn broadcasts_keep_their_period_without_drift_and_stop_at_their_count() {
     let mut trial = trial("");
-    let key = trial.send(repeated(cmas(1, 1), 5, 1000)).key;
+    let key = trial.send(repeated(cmas(1, 1), 5, 1000)).key();
     let mut starts = Vec::new();
     let mut was_on_air = false;
     while trial.ended.is_empty() {
@@ -42,22 +41,22 @@ fn broadcasts_keep_their_period_without_drift_and_stop_at_their_count() {
 #[test]
 fn a_new_etws_warning_replaces_the_old_and_is_paged_afresh() {
     let mut trial = trial("");
-    let old = trial.send(etws(1, 2)).key;
+    let old = trial.send(etws(1, 2)).key();
     trial.run(1234);
     let receipt = trial.send(repeated(etws(2, 2), 1, 0));
-    assert_eq!(receipt.replaces, [old]);
+    assert_eq!(trial.live().len(), 1);
     trial.run_to_end(3000);
     assert_eq!(trial.status(old).end, Some(End::Replaced));
-    assert_eq!(trial.reach(receipt.key, false).handsets, 1024);
+    assert_eq!(trial.reach(receipt.key(), false).handsets, 1024);
 }
 
 #[test]
 fn a_cancelled_or_expired_warning_leaves_the_air_when_sib1_next_changes() {
     let mut trial = trial("");
-    let cancelled = trial.send(cmas(1, 15)).key;
+    let cancelled = trial.send(cmas(1, 15)).key();
     let mut expiring = etws(2, 1);
     expiring.lifetime = Some(Duration::from_millis(100));
-    let expired = trial.send(expiring).key;
+    let expired = trial.send(expiring).key();
     trial.run(100);
     trial.cancel(cancelled);
     trial.run(140);
@@ -72,12 +71,15 @@ fn a_cancelled_or_expired_warning_leaves_the_air_when_sib1_next_changes() {
 #[test]
 fn an_etws_warning_stays_listed_through_its_pauses_while_sib12_is_on_air() {
     let mut trial = trial("[cell]\nprb = 6");
-    let tsunami = trial.send(repeated(etws(1, 0), 0, 2000)).key;
+    let tsunami = trial.send(repeated(etws(1, 0), 0, 2000)).key();
     trial.run(400);
     let receipt = trial.send(repeated(cmas(2, 13), 1, 0));
-    assert_eq!(receipt.reach_all_within, Duration::from_millis(1960));
+    assert_eq!(
+        receipt.reach_all_within.unwrap(),
+        Duration::from_millis(1960)
+    );
     trial.run(1960);
-    assert_eq!((trial.promises_kept, trial.audit.window_moves), (2, 0));
+    assert_eq!((trial.promises_kept, trial.window_moves), (2, 0));
     // Its own broadcasts keep their times, and it pauses again once it is alone.
     trial.run(1600);
     let status = trial.status(tsunami);
@@ -87,8 +89,8 @@ fn an_etws_warning_stays_listed_through_its_pauses_while_sib12_is_on_air() {
 #[test]
 fn an_etws_warning_that_is_complete_waits_for_the_first_broadcast_behind_it() {
     let mut trial = trial("[cell]\nprb = 6");
-    let key = trial.send(repeated(etws(1, 1), 1, 0)).key;
-    let bound = trial.send(cmas(2, 13)).reach_all_within;
+    let key = trial.send(repeated(etws(1, 1), 1, 0)).key();
+    let bound = trial.send(cmas(2, 13)).reach_all_within.unwrap();
     trial.run(1500);
     assert!(trial.status(key).on_air);
     trial.run(2500);
@@ -108,7 +110,7 @@ fn a_bound_counts_the_expiry_of_an_etws_warning_only_if_that_comes_first() {
         expiring.lifetime = Some(Duration::from_millis(lifetime_ms));
         trial.send(expiring);
         trial.run(1000);
-        let bound = trial.send(cmas(2, 13)).reach_all_within;
+        let bound = trial.send(cmas(2, 13)).reach_all_within.unwrap();
         assert_eq!(bound.as_millis(), bound_ms);
         trial.run_until_all_promises_are_due();
         assert_eq!(trial.promises_kept, 2);
@@ -118,7 +120,7 @@ fn a_bound_counts_the_expiry_of_an_etws_warning_only_if_that_comes_first() {
 #[test]
 fn a_stream_of_new_warnings_cannot_starve_an_old_one() {
     let mut trial = trial("");
-    let old = trial.send(repeated(cmas(0, 4), 1, 0)).key;
+    let old = trial.send(repeated(cmas(0, 4), 1, 0)).key();
     for serial in 1..40 {
         trial.send(repeated(cmas(serial, 1), 1, 0));
         trial.run(80);
@@ -131,7 +133,7 @@ fn a_loss_reported_after_the_last_broadcast_brings_the_warning_back() {
     let mut trial = trial("");
     trial.drops = Box::new(|time, _| (300..480).contains(&time));
     trial.report_delay = 300;
-    let key = trial.send(repeated(cmas(1, 1), 1, 0)).key;
+    let key = trial.send(repeated(cmas(1, 1), 1, 0)).key();
     trial.run_to_end(3000);
     assert_eq!(trial.reach(key, false).handsets, 1024);
     assert_eq!(trial.status(key).broadcasts_done, 1);
@@ -141,10 +143,11 @@ fn a_loss_reported_after_the_last_broadcast_brings_the_warning_back() {
 fn skipped_subframes_do_not_count_towards_a_broadcast() {
     for skipped in [70, 5000] {
         let mut trial = trial("");
-        let key = trial.send(repeated(cmas(1, 1), 1, 0)).key;
+        let key = trial.send(repeated(cmas(1, 1), 1, 0)).key();
         let resumed = 280 + skipped;
         for time in (0..280).chain(resumed..resumed + 320) {
-            assert_eq!(trial.scheduler.tick(time).time, time);
+            let air = &trial.scheduler.tick(time).air;
+            assert_eq!(u64::from(air.sfn) * 10 + u64::from(air.subframe), time);
         }
         assert_eq!(trial.status(key).broadcasts_done, 0);
     }
@@ -153,10 +156,10 @@ fn skipped_subframes_do_not_count_towards_a_broadcast() {
 #[test]
 fn a_key_that_is_on_air_changes_nothing() {
     let mut trial = trial("");
-    assert!(!trial.send(cmas(1, 4)).already_on_air);
-    let again = trial.send(cmas(1, 15));
+    assert!(!trial.try_send(cmas(1, 4)).unwrap().already_on_air);
+    let again = trial.try_send(cmas(1, 15)).unwrap();
     assert!(again.already_on_air);
-    assert_eq!((again.segments, trial.live().len()), (2, 1));
+    assert_eq!((again.entry.segments, trial.live().len()), (2, 1));
 }
 
 #[test]
@@ -169,7 +172,7 @@ fn a_hosts_reserved_subframes_stay_free() {
     settings.si_messages.clear();
     settings.cell.ports = 2;
     settings.reserved_subframes = (0..4).map(|frame| 0b01_1100_1110 << (10 * frame)).sum();
-    let mut trial = Trial::new(Timetable::new(settings.clone()).unwrap(), 0);
+    let mut trial = trial_of(Timetable::new(settings.clone()).unwrap(), 0..1024);
     trial.send(repeated(cmas(1, 4), 1, 0));
     trial.run_to_end(3000);
 

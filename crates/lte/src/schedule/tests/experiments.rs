@@ -1,17 +1,19 @@
-//! The two experiments: the cell's rules hold with them on, and they keep their own promises.
+//! The two experiments: the cell's promises hold with them on, and they keep their own promises.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use fastrand::Rng;
+use proptest::sample::select;
+use scheduler::{Handset, Technology};
+use scheduler_trial::{Audit, check};
 
-use super::trial::Trial;
-use super::{cell, cmas, etws, repeated};
+use super::{LteAudit, cell, cmas, etws, repeated, trial_of};
 use crate::Config;
-use crate::handset::{Handset, Notification, Verdict, Verifier};
+use crate::handset::{LteHandset, Notification, Verdict, Verifier};
 use crate::paging_blocks::{REUSE_GUARD, occasions_before};
-use crate::rrc::{Message, Nb, PagingBlock, Sib1};
-use crate::schedule::{Controller, Scheduler, TagKind, Timetable};
+use crate::rrc::{Message, PagingBlock};
+use crate::schedule::{Controller, Scheduler, TagKind};
 use policy::{Now, Request, Selection};
 use warning::Warning;
 use warning::signing;
@@ -40,7 +42,7 @@ struct Rig {
     controller: Controller,
     scheduler: Scheduler,
     time: u64,
-    handsets: Vec<Handset>,
+    handsets: Vec<LteHandset>,
     /// Whether the Paging message of a subframe fails to go on air.
     drops: Box<dyn FnMut(u64) -> bool>,
     messages: Vec<(u64, Message)>,
@@ -50,20 +52,20 @@ struct Rig {
 impl Rig {
     fn new(file: &Config) -> Self {
         let timetable = file.timetable().unwrap();
-        let (sib1, paging) = (quiet_sib1(&timetable), file.paging_config());
+        let paging = file.paging_config();
         let verifier = Verifier {
             trust: Trust::new(vec![secret().public()]),
             verified_only: true,
             now: NOW as u64,
         };
         let camp = |identity| {
-            let mut handset = Handset::camped(identity as u16, &sib1, paging);
+            let mut handset = timetable.idle_handset(identity as u16);
             handset.follow_paging_blocks(Some(verifier.clone()));
             handset
         };
         Self {
             controller: Controller::simulated(Arc::clone(&timetable)),
-            scheduler: Scheduler::new(timetable, 0),
+            scheduler: Scheduler::new(Arc::clone(&timetable), 0),
             time: 0,
             handsets: (0..occasions_before(paging, paging.cycle_ms.into()))
                 .map(camp)
@@ -123,38 +125,28 @@ impl Rig {
     }
 }
 
-fn quiet_sib1(timetable: &Timetable) -> Sib1 {
-    Sib1::decode(&timetable.settings().sib1).unwrap()
-}
-
 #[test]
 fn standard_handsets_get_the_sibs_in_time_with_both_experiments_on() {
-    let mut random = Rng::with_seed(8);
-    let mut tried = 0;
-    while tried < 16 {
-        let mut file = signing_cell("");
-        file.cell.bandwidth = random.choice(phy::Bandwidth::ALL).unwrap();
-        file.paging.nb = random.choice(Nb::ALL).unwrap();
-        file.broadcast.dci = random
-            .choice([phy::DciFormat::F1A, phy::DciFormat::F1C])
-            .unwrap();
-        file.broadcast.max_code_rate = random.choice([0.25, 0.4, 0.93]).unwrap();
-        file.broadcast.window_ms = random.choice([None, Some(5), Some(10)]).unwrap();
-        file.experiments.block_octets = random.choice([None, Some(16)]).unwrap();
-        file.experiments.etws_tag = random.choice([TagKind::Serial, TagKind::ScopeAndUpdate]);
-        let Ok(timetable) = file.timetable() else {
-            continue;
-        };
-        tried += 1;
-        let mut trial = Trial::with_identities(timetable, 1000, 0..128);
-        let (quake, text) = (etws(random.u16(..2), 1), cmas(2, 2));
+    let tag = select(&[TagKind::Serial, TagKind::ScopeAndUpdate]);
+    let case = (
+        LteAudit::any_cell(&[80]),
+        select(&[None, Some(16)]),
+        tag,
+        0..2u16,
+    );
+    check(16, case, |(mut file, block_octets, tag, serial)| {
+        file.experiments = signing_cell("").experiments;
+        (file.experiments.block_octets, file.experiments.etws_tag) = (block_octets, Some(tag));
+        let mut trial = trial_of(file.timetable().ok()?, 0..128);
+        let (quake, text) = (etws(serial, 1), cmas(2, 2));
         trial.send(quake.clone());
         let receipt = trial.send(text.clone());
-        trial.run(receipt.reach_all_within.as_millis() as u64);
+        trial.run(receipt.reach_all_within.unwrap().as_millis() as u64);
         for (key, primary) in [(quake.key, true), (quake.key, false), (text.key, false)] {
-            assert_eq!(trial.reach(key, primary).handsets, 128, "{file:?}");
+            assert_eq!(trial.reach(key, primary).handsets, 128);
         }
-    }
+        Some(())
+    });
 }
 
 #[test]

@@ -4,13 +4,12 @@ use phy::rx::channel::{Channel, element_power};
 use phy::rx::{Event, Receiver};
 use phy::{P_RNTI, Subframe, Transmitter};
 
-use super::rules::{any_cell, for_seeds};
-use super::trial::Trial;
-use super::{cell, cmas, etws};
+use super::{LteAudit, cell, cmas, etws, trial_of};
 use crate::schedule::{Settings, Timetable};
+use scheduler_trial::{Audit, check};
 
 fn first_subframes(settings: Settings, count: u64) -> Vec<Subframe> {
-    let mut trial = Trial::with_identities(Timetable::new(settings).unwrap(), 0, []);
+    let mut trial = trial_of(Timetable::new(settings).unwrap(), []);
     trial.send(etws(1, 1));
     trial.send(cmas(2, 2));
     let air = |time| trial.scheduler.tick(time).air.clone();
@@ -26,8 +25,8 @@ fn as_a_guest(settings: &Settings) -> Settings {
 
 #[test]
 fn no_block_is_weaker_than_in_a_hosts_cell_and_a_lone_page_has_every_cce_that_it_can() {
-    for_seeds(60, |random| {
-        let own = any_cell(random, &[80]).settings().clone();
+    check(60, LteAudit::any_cell(&[80]), |file| {
+        let own = file.timetable().ok()?.settings().clone();
         let downlink = own.downlink();
         let [least, own] = [as_a_guest(&own), own].map(|settings| first_subframes(settings, 160));
         for (least, own) in least.iter().zip(&own) {
@@ -47,6 +46,7 @@ fn no_block_is_weaker_than_in_a_hosts_cell_and_a_lone_page_has_every_cce_that_it
                 _ => {}
             }
         }
+        Some(())
     });
 }
 

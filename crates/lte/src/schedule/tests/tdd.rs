@@ -1,13 +1,12 @@
-//! TDD: every pattern, the sizes that its subframes allow, and the cells that are refused.
+//! TDD: every pattern, where repeats go, and the cells that are refused.
 
-use phy::{DciFormat, Grant, SI_RNTI, Tdd};
+use phy::{DciFormat, Tdd};
 
-use super::trial::Trial;
-use super::{cell, cmas, etws, repeated};
+use super::{cell, cmas, etws, repeated, trial_of};
 use crate::Config;
-use crate::handset::Handset;
+use crate::handset::LteHandset;
 use crate::rrc::{IDENTITIES, Message, Nb};
-use crate::schedule::{Carries, WarningSib};
+use scheduler::{Carries, Handset};
 
 fn tdd(cell_keys: &str, more: &str) -> Config {
     cell(&format!("cell = {{ duplex = 'tdd', {cell_keys} }}\n{more}"))
@@ -19,11 +18,11 @@ fn refusal(file: Config) -> String {
 
 /// The subframes of SIB12's first window that carry a block, with its redundancy version.
 fn transmissions(file: Config, pages: usize) -> Vec<(u64, u8)> {
-    let mut trial = Trial::with_identities(file.timetable().unwrap(), 0, []);
+    let mut trial = trial_of(file.timetable().unwrap(), []);
     trial.send(cmas(1, pages));
     let sent = |time| {
         let mut blocks = trial.scheduler.tick(time).blocks();
-        let (block, _) = blocks.find(|(_, what)| matches!(what, Carries::Segment { .. }))?;
+        let (block, _) = blocks.find(|(_, what)| matches!(what, Carries::Warning { .. }))?;
         Some((time - 20, block.grant.rv))
     };
     (0..40).filter_map(sent).collect()
@@ -44,7 +43,7 @@ fn every_pattern_alerts_every_identity_in_time_with_either_format() {
             };
             file.paging.nb = [most, Nb::T, Nb::QuarterT][index % 3];
             // With a cycle of 32 frames, identities that are 128 apart wake together.
-            let mut trial = Trial::with_identities(file.timetable().unwrap(), 0, 0..128);
+            let mut trial = trial_of(file.timetable().unwrap(), 0..128);
             trial.run(index as u64);
             trial.send(repeated(etws(1, 1), 1, 0));
             trial.send(repeated(cmas(2, 4), 1, 0));
@@ -57,8 +56,8 @@ fn every_pattern_alerts_every_identity_in_time_with_either_format() {
 #[test]
 fn a_handset_that_enters_the_cell_learns_the_occasions_of_tdd() {
     let timetable = tdd("tdd_config = 0", "").timetable().unwrap();
-    let mut trial = Trial::with_identities(timetable, 0, []);
-    let mut handsets: Vec<_> = (0..IDENTITIES).map(Handset::new).collect();
+    let mut trial = trial_of(timetable, []);
+    let mut handsets: Vec<_> = (0..IDENTITIES).map(LteHandset::new).collect();
     let mut alerts = 0;
     for time in 0..1200 {
         if time == 400 {
@@ -71,40 +70,6 @@ fn a_handset_that_enters_the_cell_learns_the_occasions_of_tdd() {
         }
     }
     assert_eq!(alerts, 1024);
-}
-
-#[test]
-fn segments_fill_the_roomiest_subframe_of_the_window() {
-    for (prb, ports) in [(6, 1), (6, 2), (15, 1), (15, 2)] {
-        for pattern in Tdd::all() {
-            let mut file = cell(&format!("cell = {{ prb = {prb}, ports = {ports} }}"));
-            file.cell.set_duplex(pattern.into());
-            let (downlink, timetable) = (file.downlink(), file.timetable().unwrap());
-            let everything = Grant {
-                rnti: SI_RNTI,
-                format: DciFormat::F1A,
-                aggregation: 4,
-                first_cce: 0,
-                distributed: false,
-                second_gap: false,
-                first_vrb: 0,
-                vrbs: prb,
-                tbs_bits: 0,
-                prefer_column_3: false,
-                rv: 0,
-            };
-            let coded_bits = |subframe| {
-                let cfi = (1..=3).find(|&cfi| downlink.cces(subframe, cfi) >= 4)?;
-                Some(downlink.pdsch_bits(subframe, cfi, &everything))
-            };
-            // Subframe 0 has the PBCH and a page. A window of two frames has one free subframe 5.
-            let room = 0.4 * (1..10).filter_map(coded_bits).max().unwrap() as f64;
-            let mut sizes = DciFormat::F1A.block_sizes().iter();
-            let bits = sizes.rfind(|&&bits| f64::from(bits + 24) <= room).unwrap();
-            let octets = timetable.block_octets(WarningSib::Cmas);
-            assert_eq!(octets, usize::from(bits / 8), "{downlink:?}");
-        }
-    }
 }
 
 #[test]

@@ -3,6 +3,8 @@
 use phy_nr::{Symbols, Tdd};
 
 use super::*;
+use crate::handset::{NrHandset, Received};
+use scheduler::Handset;
 
 #[test]
 fn the_mib_and_sib1_of_four_recordings_say_what_their_labels_do() {
@@ -155,8 +157,8 @@ fn no_damage_to_a_message_makes_the_decoder_panic() {
         }
         message.resize(rng.usize(..3 * message.len()), rng.u8(..));
         if let Ok(Message::Sib1(sib1)) = Message::decode(&message) {
-            let mut handset = crate::handset::Handset::new(rng.u16(..));
-            handset.hear(rng.u64(..1 << 40), &Message::Sib1(sib1));
+            let mut handset = NrHandset::new(rng.u16(..));
+            handset.hear(rng.u64(..1 << 40), &Received::Rrc(Message::Sib1(sib1)));
             assert!(handset.is_camped());
             assert!(extend_sib1(&message, 10, &[]).is_ok());
             sib1s_read += 1;

@@ -1,12 +1,18 @@
-//! Checks rules 1 to 4 on every slot, knowing only what is on air and the cell file.
+//! Checks every slot against the standard and the cell's promises. It knows only what is on air
+//! and the cell file.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::sync::Arc;
 
-use phy_nr::{Cell, SiKind, Slot};
-use warning::Key;
+use phy_nr::SiKind;
+use proptest::prelude::*;
+use proptest::sample::select;
+use scheduler::rrc::PAGING_CYCLES_MS;
+use scheduler_trial::{Audit, SegmentOrder};
 
-use crate::Config;
 use crate::rrc::{self, Message, Mib, Sib, Sib1, WARNING_SIBS};
+use crate::schedule::{Downlink, Plan, Timetable};
+use crate::{Band, Config};
 
 /// TS 38.214 table 5.1.3.2-1 in octets, from SIB6 upwards.
 const SIZES: [usize; 81] = [
@@ -16,8 +22,8 @@ const SIZES: [usize; 81] = [
     241, 253, 261, 269, 277, 285, 301, 309, 317, 325, 333, 341, 349, 357, 372,
 ];
 
-pub struct Audit {
-    cell: Cell,
+pub struct NrAudit {
+    downlink: Downlink,
     config: Config,
     decoded: HashMap<Vec<u8>, Message>,
     /// The SIB1 of this period, once it has been sent.
@@ -26,28 +32,56 @@ pub struct Audit {
     paged: bool,
     /// By SIB: what the open window has carried, and with which redundancy versions.
     windows: [Option<(Message, Vec<u8>)>; 3],
-    /// By SIB: the segment that must come next, unless its warning is stopped.
-    unfinished: [Option<(Key, u8)>; 3],
-    pub may_stop: HashSet<Key>,
+    /// SIB8's place in the latest SIB1.
+    cmas_entry: Option<usize>,
 }
 
-impl Audit {
-    pub fn new(config: &Config) -> Self {
-        Self {
-            cell: config.downlink().unwrap().cell,
+impl Audit for NrAudit {
+    type Timetable = Timetable;
+    type Config = Config;
+
+    fn any_cell(periods: &'static [u32]) -> impl Strategy<Value = Config> {
+        let broadcast = (select(periods), select(&[0.4, 0.4, 0.2, 0.93]), 1..=4u8);
+        let cell = (
+            select(&Band::ALL),
+            select(&PAGING_CYCLES_MS),
+            0..1008u16,
+            broadcast,
+        );
+        cell.prop_map(|(band, cycle_ms, pci, broadcast)| {
+            let mut config = super::config(band, cycle_ms);
+            config.cell.pci = pci;
+            let b = &mut config.broadcast;
+            (b.period_ms, b.max_code_rate, b.transmissions) = broadcast;
+            config
+        })
+    }
+
+    fn open(config: &Config) -> Option<(Arc<Timetable>, Self)> {
+        let audit = Self {
+            downlink: config.downlink().ok()?,
             config: config.clone(),
             decoded: HashMap::new(),
             sib1: None,
             paged: false,
             windows: Default::default(),
-            unfinished: [None; 3],
-            may_stop: HashSet::new(),
-        }
+            cmas_entry: None,
+        };
+        Some((config.timetable().ok()?, audit))
     }
 
-    /// Gives the slot's message.
-    pub fn slot(&mut self, time: u64, slot: &Slot) -> Option<Message> {
-        slot.validate(&self.cell).unwrap();
+    fn promised_ms(&self, segments: u64) -> u64 {
+        let fixed = 160 + self.config.paging.cycle_ms + 40;
+        u64::from(fixed) + (segments + 1) * u64::from(self.config.broadcast.period_ms)
+    }
+
+    fn cmas_entry(&self) -> Option<usize> {
+        self.cmas_entry
+    }
+
+    fn check(&mut self, time: u64, plan: &Plan, order: &mut SegmentOrder) {
+        let slot = self.downlink.slot(plan);
+        slot.validate(&self.downlink.cell).unwrap();
         assert_eq!(Mib::decode(slot.mib).unwrap().sfn, slot.sfn & !15);
         let bits = slot.short_message.map(|message| message.bits);
         if slot.slot == 0 {
@@ -67,23 +101,31 @@ impl Audit {
         assert_eq!(is_sib1, slot.sfn.is_multiple_of(2) && slot.slot == 1);
         match (&message, block) {
             (Some(Message::Sib1(sib1)), _) => {
+                self.cmas_entry = sib1.schedule.iter().position(|entry| entry.sibs == [8]);
                 let known = self.sib1.get_or_insert_with(|| (**sib1).clone());
                 assert!(
                     is_sib1 && known == &**sib1,
                     "SIB1 has changed in mid-period"
                 );
             }
-            (Some(message), Some(block)) => self.warning_block(time, message, block),
+            (Some(message), Some(block)) => self.warning_block(time, message, block, order),
             _ => {}
         }
         if let Some(sib1) = &self.sib1 {
             assert_eq!(self.paged, !sib1.schedule.is_empty(), "paging, at {time}");
         }
         self.close_windows(time);
-        message
     }
+}
 
-    fn warning_block(&mut self, time: u64, message: &Message, block: &phy_nr::Block) {
+impl NrAudit {
+    fn warning_block(
+        &mut self,
+        time: u64,
+        message: &Message,
+        block: &phy_nr::Block,
+        order: &mut SegmentOrder,
+    ) {
         let Message::SystemInformation(sibs) = message else {
             panic!("{message:?}");
         };
@@ -103,11 +145,7 @@ impl Audit {
             let smallest = SIZES.into_iter().find(|&size| size >= octets);
             assert_eq!(Some(block.payload.len()), smallest);
         }
-        let expected = self.unfinished[index];
-        let is_next = expected == Some((segment.key, segment.number));
-        let may_begin = expected.is_none_or(|(key, _)| self.may_stop.contains(&key));
-        assert!(is_next || (segment.number == 0 && may_begin), "at {time}");
-        self.unfinished[index] = (!segment.last).then_some((segment.key, segment.number + 1));
+        order.check(segment);
     }
 
     /// Every window of a listed SIB has had all its transmissions.

@@ -1,12 +1,14 @@
 //! Single cases: sizes, times, refusals and the heap.
 
+use std::time::Duration;
+
 use jiff::Timestamp;
 use policy::{Carrier, End, Now, Request, Selection};
+use scheduler::{Carries, Handset, Technology};
 
-use super::trial::Trial;
 use super::*;
 use crate::rrc::{SiEntry, extend_sib1};
-use crate::schedule::{Carries, Controller, Scheduler, Settings, Timetable};
+use crate::schedule::{Controller, Scheduler, Settings, Timetable};
 
 #[test]
 fn four_eight_thirteen_and_fifteen_pages_take_one_to_four_segments() {
@@ -18,29 +20,41 @@ fn four_eight_thirteen_and_fifteen_pages_take_one_to_four_segments() {
         };
         let expected = [1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 3, 4, 4];
         for (pages, expected) in (1..).zip(expected) {
-            assert_eq!(segments(cmas(1, pages, 0)), expected, "{pages} pages");
+            assert_eq!(segments(cmas(1, pages)), expected, "{pages} pages");
             assert_eq!(segments(etws(1, pages)), expected, "{pages} pages");
         }
         // Four pages are 333 octets of 361, and coordinates cost one more than their length.
-        assert_eq!([27, 28].map(|area| segments(cmas(1, 4, area))), [1, 2]);
+        assert_eq!(
+            [27, 28].map(|area| segments(with_area(cmas(1, 4), area))),
+            [1, 2]
+        );
+    }
+}
+
+#[test]
+fn an_identity_wakes_in_the_frame_that_it_equals_modulo_the_cycle() {
+    let timetable = config(Band::N78, 640).timetable().unwrap();
+    for identity in 0..1024 {
+        let wakes_at = timetable.idle_handset(identity).next_wake(0);
+        assert_eq!(wakes_at, u64::from(identity % 64) * 20);
     }
 }
 
 #[test]
 fn pauses_and_lifetimes_count_in_milliseconds_at_either_spacing() {
     for band in Band::ALL {
-        let mut trial = Trial::new(&config(band, 320));
+        let mut trial = Trial::open(&config(band, 320), 0, 0..1024).unwrap();
         trial.run(100);
-        let mut warning = repeating(cmas(1, 1, 0), 960, 0);
+        let mut warning = repeated(cmas(1, 1), 0, 960);
         warning.lifetime = Some(Duration::from_millis(1900));
         let key = trial.send(warning).key();
         let mut on_air = Vec::new();
         for _ in 0..13 {
             trial.run(160);
-            on_air.push(u8::from(trial.entry(key).on_air));
+            on_air.push(u8::from(trial.status(key).on_air));
         }
         assert_eq!(on_air, [1, 1, 1, 0, 0, 0, 1, 1, 1, 0, 0, 0, 0]);
-        let entry = trial.entry(key);
+        let entry = trial.status(key);
         assert_eq!(entry.first_page_at, Some(160));
         assert_eq!((entry.broadcasts_done, entry.end), (2, Some(End::Expired)));
     }
@@ -79,10 +93,10 @@ fn no_slot_allocates_or_frees_while_warnings_start_stop_and_are_lost() {
     let (mut slots, mut sent, now) = (0.., [0; 3], Now::simulated(0));
     for step in 0..16 {
         match step % 4 {
-            0 | 1 => drop(controller.start(cmas(step, 1 + usize::from(step), 30), now)),
+            0 | 1 => drop(controller.start(with_area(cmas(step, 1 + usize::from(step)), 30), now)),
             2 => drop(controller.start(etws(step, 5), now)),
             _ => {
-                let key = Selection::key(cmas(step - 2, 1, 0).key);
+                let key = Selection::key(cmas(step - 2, 1).key);
                 drop(controller.submit(&Request::cancel("a test", key), now));
             }
         }

@@ -1,12 +1,16 @@
 //! The parts of an idle handset that are alike in LTE and NR.
 
 mod assembly;
+mod idle;
 mod notification;
 mod reader;
 
 pub use assembly::{Buffers, Pieces};
+pub use idle::{Handset, IdleState};
 pub use notification::{Body, Notification, Verdict};
 pub use reader::Reader;
+
+use crate::Carries;
 
 /// The time of something that will not happen.
 pub const NEVER: u64 = u64::MAX;
@@ -19,4 +23,15 @@ pub struct Listening {
     pub sib1: bool,
     /// The window of a SIB that it is trying to read.
     pub si_window: bool,
+}
+
+impl Listening {
+    /// Whether the handset is awake for a block of this kind.
+    pub fn wants(self, carries: Carries) -> bool {
+        match carries {
+            Carries::Paging => self.paging,
+            Carries::Sib1 => self.sib1,
+            Carries::OtherSi | Carries::Warning { .. } => self.si_window,
+        }
+    }
 }

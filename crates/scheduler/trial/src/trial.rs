@@ -4,11 +4,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::audit::Audit;
-use crate::handset::{Body, Handset, Notification};
-use crate::schedule::{Controller, Scheduler, Timetable};
-use policy::{Entry, Event, Now, Refusal, Request, Selection, Start};
+use policy::{Entry, Event, Now, Outcome, Receipt, Refusal, Request, Selection, Start};
+use scheduler::rrc::handset::{Body, Notification};
+use scheduler::{Carries, Controller, Handset, Scheduler, Technology};
 use warning::{Key, Warning};
+
+use crate::{Audit, SegmentOrder};
+
+type HandsetOf<A> = <<A as Audit>::Timetable as Technology>::Handset;
 
 /// How many handsets have shown one SIB of a warning, and when the last one did.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,68 +20,74 @@ pub struct Reach {
     pub last_at: u64,
 }
 
-/// What the cell said as it took a warning.
-#[derive(Clone, Debug)]
-pub struct Receipt {
-    pub key: Key,
-    pub segments: usize,
-    /// Zero if its lifetime is too short for one.
-    pub reach_all_within: Duration,
-    pub replaces: Vec<Key>,
-    pub already_on_air: bool,
-}
-
-pub struct Trial {
-    pub timetable: Arc<Timetable>,
-    pub controller: Controller,
-    pub scheduler: Scheduler,
+/// Times are in ms, except where they are called ticks.
+pub struct Trial<A: Audit> {
+    pub timetable: Arc<A::Timetable>,
+    pub controller: Controller<A::Timetable>,
+    pub scheduler: Scheduler<A::Timetable>,
     /// The next subframe.
     pub time: u64,
-    /// Decides, by time and RNTI, which blocks never get on air.
-    pub drops: Box<dyn FnMut(u64, u16) -> bool>,
+    /// Decides which blocks never get on air.
+    pub drops: Box<dyn FnMut(u64, Carries) -> bool>,
     /// How long after a drop the scheduler hears of it.
     pub report_delay: u64,
     pub ended: Vec<Entry>,
     pub promises_kept: usize,
+    /// How often the place of the CMAS SIB in SIB1 has changed while it was listed.
+    pub window_moves: usize,
+    pub audit: A,
     stopping: Vec<Entry>,
-    pub audit: Audit,
-    /// Each with a time before which it sleeps.
-    handsets: Vec<(Handset, u64)>,
+    order: SegmentOrder,
+    /// Each with a tick before which it sleeps.
+    handsets: Vec<(HandsetOf<A>, u64)>,
+    decoded: HashMap<Vec<u8>, <HandsetOf<A> as Handset>::Message>,
     /// By when the cell has said that every handset has each warning.
     promises: HashMap<Key, u64>,
     has_dropped: bool,
     sent: HashMap<Key, Warning>,
     /// By key, and by whether it is the primary notification.
     reach: HashMap<(Key, bool), Reach>,
-    unreported: Vec<(u64, u16)>,
+    /// The ticks of the drops that the scheduler has yet to hear of.
+    unreported: Vec<(u64, Carries)>,
 }
 
-impl Trial {
-    /// With a handset for every paging identity.
-    pub fn new(timetable: Arc<Timetable>, first_frame: u64) -> Self {
-        Self::with_identities(timetable, first_frame, 0..1024)
+impl<A: Audit> Trial<A> {
+    /// A cell that starts at about `start`, or `None` if it is refused.
+    pub fn open(
+        config: &A::Config,
+        start: u64,
+        identities: impl IntoIterator<Item = u16>,
+    ) -> Option<Self> {
+        let (timetable, audit) = A::open(config)?;
+        Some(Self::new(timetable, audit, start, identities))
     }
 
-    pub fn with_identities(
-        timetable: Arc<Timetable>,
-        first_frame: u64,
+    /// The handsets read SIB1 only when they are paged, so they know no later one.
+    pub fn new(
+        timetable: Arc<A::Timetable>,
+        audit: A,
+        start: u64,
         identities: impl IntoIterator<Item = u16>,
     ) -> Self {
-        let audit = Audit::new(timetable.settings());
-        let paging = timetable.settings().paging;
         let camp = |identity| {
-            let mut handset = Handset::camped(identity, audit.quiet_sib1(), paging);
-            handset.trust_sib1();
+            let mut handset = timetable.idle_handset(identity);
+            handset.state().trusts_sib1 = true;
             (handset, 0)
         };
         // The audit takes whole SIB1 periods.
-        let time = first_frame / 8 * 80;
+        let time = start - start % A::Timetable::SIB1_PERIOD_MS;
         Self {
             handsets: identities.into_iter().map(camp).collect(),
             controller: Controller::simulated(Arc::clone(&timetable)),
-            scheduler: Scheduler::new(Arc::clone(&timetable), time),
+            scheduler: Scheduler::new(
+                Arc::clone(&timetable),
+                time * timetable.timing().ticks_per_ms,
+            ),
             timetable,
             time,
+            window_moves: 0,
+            order: SegmentOrder::default(),
+            decoded: HashMap::new(),
             drops: Box::new(|_, _| false),
             report_delay: 0,
             ended: Vec::new(),
@@ -95,30 +104,23 @@ impl Trial {
 
     pub fn try_send(&mut self, warning: Warning) -> Result<Receipt, Refusal> {
         let start = Start::write_replace(warning.clone(), Selection::Nothing);
-        let outcome = self.submit(Request::start("a test", start))?;
-        let policy::Receipt {
-            entry,
-            already_on_air,
-        } = &outcome.warnings[0];
-        if warning.lifetime.is_some() {
-            self.audit.allow_stop(warning.key);
-        }
-        if !already_on_air {
+        let receipt = self
+            .submit(Request::start("a test", start))?
+            .warnings
+            .remove(0);
+        self.order
+            .may_stop
+            .extend(warning.lifetime.map(|_| warning.key));
+        if !receipt.already_on_air {
             self.sent.insert(warning.key, warning);
         }
-        Ok(Receipt {
-            key: entry.key(),
-            segments: entry.segments,
-            reach_all_within: entry.reach_all_within.unwrap_or_default(),
-            replaces: outcome.stopped.iter().map(Entry::key).collect(),
-            already_on_air: *already_on_air,
-        })
+        Ok(receipt)
     }
 
-    fn submit(&mut self, request: Request) -> Result<policy::Outcome, Refusal> {
+    fn submit(&mut self, request: Request) -> Result<Outcome, Refusal> {
         let outcome = self.controller.submit(&request, self.now())?;
         for entry in &outcome.stopped {
-            self.audit.allow_stop(entry.key());
+            self.order.may_stop.push(entry.key());
             self.promises.remove(&entry.key());
         }
         for entry in self.controller.policy().entries() {
@@ -142,8 +144,8 @@ impl Trial {
         }
     }
 
-    pub fn send(&mut self, warning: Warning) -> Receipt {
-        self.try_send(warning).unwrap()
+    pub fn send(&mut self, warning: Warning) -> Entry {
+        self.try_send(warning).unwrap().entry
     }
 
     pub fn cancel(&mut self, key: Key) {
@@ -167,11 +169,11 @@ impl Trial {
         all.find(|entry| entry.key() == key).unwrap().clone()
     }
 
-    pub fn run(&mut self, subframes: u64) {
-        (0..subframes).for_each(|_| self.step());
+    pub fn run(&mut self, ms: u64) {
+        (0..ms).for_each(|_| self.step());
     }
 
-    /// Runs until every warning has ended, which must be within `limit` subframes.
+    /// Runs until every warning has ended, which must be within `limit` ms.
     pub fn run_to_end(&mut self, limit: u64) {
         let deadline = self.time + limit;
         while self.sent.len() > self.ended.len() {
@@ -187,6 +189,8 @@ impl Trial {
 
     /// Drops the records of ended warnings, so that a long run stays small.
     pub fn forget_ended(&mut self) {
+        self.decoded.clear();
+        self.audit.forget();
         for key in self.ended.drain(..).map(|entry| entry.key()) {
             self.sent.remove(&key);
             self.promises.remove(&key);
@@ -195,35 +199,26 @@ impl Trial {
     }
 
     fn step(&mut self) {
-        let time = self.time;
+        let (time, per_ms) = (self.time, self.timetable.timing().ticks_per_ms);
+        let cmas_entry = self.audit.cmas_entry();
+        for tick in time * per_ms..(time + 1) * per_ms {
+            let notifications = self.tick(time, tick);
+            for notification in notifications.iter().filter(|n| n.is_shown()) {
+                self.count(time, notification);
+            }
+            let is_due =
+                |(lost_at, _): &mut (u64, _)| *lost_at + self.report_delay * per_ms <= tick;
+            for (lost_at, carries) in self.unreported.extract_if(.., is_due) {
+                match carries {
+                    Carries::Paging => self.scheduler.lost_page(lost_at),
+                    _ => self.scheduler.lost_si(lost_at),
+                }
+            }
+        }
+        let places = cmas_entry.zip(self.audit.cmas_entry());
+        self.window_moves += usize::from(places.is_some_and(|(before, now)| before != now));
         self.time += 1;
-        let mut notifications = Vec::new();
-        let air = &self.scheduler.tick(time).air;
-        self.audit.subframe(time, air, |rnti, message| {
-            if (self.drops)(time, rnti) {
-                self.has_dropped = true;
-                return self.unreported.push((time, rnti));
-            }
-            for (handset, wakes_at) in &mut self.handsets {
-                if *wakes_at < time {
-                    *wakes_at = handset.next_wake(time);
-                }
-                if *wakes_at == time {
-                    notifications.append(&mut handset.hear(time, message));
-                }
-            }
-        });
-        for notification in notifications.iter().filter(|n| n.is_shown()) {
-            self.count(time, notification);
-        }
-        let is_due = |(lost_at, _): &mut (u64, u16)| *lost_at + self.report_delay <= time;
-        for (lost_at, rnti) in self.unreported.extract_if(.., is_due) {
-            match rnti {
-                phy::P_RNTI => self.scheduler.lost_page(lost_at),
-                _ => self.scheduler.lost_si(lost_at),
-            }
-        }
-        if time % 80 == 79 {
+        if self.time.is_multiple_of(A::Timetable::SIB1_PERIOD_MS) {
             self.check_progress();
         }
         if !self.promises.is_empty() && !self.has_dropped {
@@ -231,7 +226,37 @@ impl Trial {
         }
     }
 
-    /// Rule 5: a stated bound is true.
+    fn tick(&mut self, time: u64, tick: u64) -> Vec<Notification> {
+        let (plan, mut notifications) = (self.scheduler.tick(tick), Vec::new());
+        self.audit.check(tick, plan, &mut self.order);
+        for sent in A::Timetable::transmissions(plan) {
+            if (self.drops)(time, sent.carries) {
+                self.has_dropped = true;
+                self.unreported.push((tick, sent.carries));
+                continue;
+            }
+            // These handsets do not combine transmissions, and a repeat may not decode by itself.
+            if sent.rv != 0 && sent.carries != Carries::Sib1 {
+                continue;
+            }
+            let decode = || HandsetOf::<A>::decode(sent.rnti, sent.payload).unwrap();
+            let message = self
+                .decoded
+                .entry(sent.payload.to_vec())
+                .or_insert_with(decode);
+            for (handset, wakes_at) in &mut self.handsets {
+                if *wakes_at < tick {
+                    *wakes_at = handset.next_wake(tick);
+                }
+                if *wakes_at == tick {
+                    notifications.append(&mut handset.hear(tick, message));
+                }
+            }
+        }
+        notifications
+    }
+
+    /// Every handset has a warning by the time that the cell has stated for it.
     fn check_promises(&mut self) {
         let due = self.promises.extract_if(|_, due| *due == self.time);
         for (key, _) in due.collect::<Vec<_>>() {
@@ -275,7 +300,7 @@ impl Trial {
         reach.last_at = time;
     }
 
-    /// Rule 1: a broadcast counts only if every handset has shown the warning.
+    /// A broadcast counts only if every handset has shown the warning.
     fn check_progress(&mut self) {
         let live = self.live();
         // A warning that is told to stop stays on air until SIB1 can next change.
@@ -298,7 +323,7 @@ impl Trial {
             }
         }
         for status in &ended {
-            self.audit.forget(status.key());
+            self.order.forget(status.key());
         }
         self.ended.extend(ended);
     }

@@ -1,12 +1,13 @@
-//! All that the pipeline asks of LTE or NR.
+//! All that the pipeline asks of LTE's or NR's physical layer.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
 use phy_common::Vectors;
 use phy_common::sample::Chunk;
+use scheduler::{Scheduler, Technology};
 
-use super::Mark;
 use crate::capture::Packet;
 
 /// How a transmitter is to be built.
@@ -35,29 +36,27 @@ impl Default for Rendering {
     }
 }
 
-/// A cell's scheduler, transmitter and capture format.
+/// A cell's transmitter and capture format, for the plans of its timetable.
 ///
 /// A slot is one tick of the scheduler: an LTE subframe, or an NR slot of 1 ms or 0.5 ms. Slots
-/// count from the start of SFN 0, and never wrap. The functions without `self` run on the
-/// real-time threads, so they must not lock, allocate, free or log.
-pub trait Technology: Send + 'static {
-    type Command: Send + 'static;
-    type Scheduler: Send + 'static;
+/// count from the start of SFN 0, and never wrap. `slot`, `render`, `chunks` and `is_captured` run
+/// on the real-time threads, so they must not lock, allocate, free or log.
+pub trait Phy: Clone + Send + 'static {
+    type Timetable: Technology;
     /// What one slot carries.
     type Slot: Clone + Send + 'static;
     type Transmitter: Send + 'static;
     /// The samples of one slot, on all ports.
     type Samples: Send + 'static;
 
-    fn scheduler(&self, first_slot: u64) -> Self::Scheduler;
+    fn timetable(&self) -> &Arc<Self::Timetable>;
 
-    fn handle(scheduler: &mut Self::Scheduler, command: Self::Command);
+    fn scheduler(&self, first_slot: u64) -> Scheduler<Self::Timetable> {
+        Scheduler::new(Arc::clone(self.timetable()), first_slot)
+    }
 
-    /// A slot that was planned may not have gone on air.
-    fn lost(scheduler: &mut Self::Scheduler, slot: u64);
-
-    /// Plans a slot, and calls `mark` for each of its blocks.
-    fn tick(scheduler: &mut Self::Scheduler, slot: u64, mark: impl FnMut(Mark)) -> Self::Slot;
+    /// Gives the scheduler's plan the form that the transmitter takes.
+    fn slot(&self, plan: &<Self::Timetable as Technology>::Plan) -> Self::Slot;
 
     fn transmitter(&self, rendering: Rendering) -> Result<Self::Transmitter>;
 
@@ -74,7 +73,7 @@ pub trait Technology: Send + 'static {
 }
 
 /// A slot on its way to the capture file.
-pub(super) struct Captured<T: Technology> {
+pub(super) struct Captured<T: Phy> {
     /// Since the first sample.
     pub at: Duration,
     pub slot: T::Slot,

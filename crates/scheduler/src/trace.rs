@@ -9,24 +9,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use warning::{Key, MessageId, Serial};
 
+use crate::{Carries, WarningSib};
+
 /// More than ten seconds of a cell with a block in every millisecond.
 const CAPACITY: u64 = 1 << 14;
 /// A word keeps this many bits of the time in ms, which is more than an hour.
 const TIME_BITS: u32 = 21;
 const TIME_MASK: u64 = (1 << TIME_BITS) - 1;
-
-/// What a block holds, in any technology.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
-    Sib1,
-    OtherSi,
-    /// A paging message, or NR's short message.
-    Paging,
-    Primary(Key),
-    /// A segment of an ETWS text, with its number.
-    EtwsText(Key, u8),
-    Cmas(Key, u8),
-}
 
 /// How many blocks of each kind were scheduled, repeats included.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,45 +28,42 @@ pub struct BlockCounts {
 }
 
 impl BlockCounts {
-    pub fn count(&mut self, mark: Mark) {
-        *match mark {
-            Mark::Sib1 => &mut self.sib1,
-            Mark::OtherSi => &mut self.other_si,
-            Mark::Paging => &mut self.paging,
-            Mark::Primary(_) => &mut self.warning_sibs[0],
-            Mark::EtwsText(..) => &mut self.warning_sibs[1],
-            Mark::Cmas(..) => &mut self.warning_sibs[2],
+    pub fn count(&mut self, carries: Carries) {
+        *match carries {
+            Carries::Sib1 => &mut self.sib1,
+            Carries::OtherSi => &mut self.other_si,
+            Carries::Paging => &mut self.paging,
+            Carries::Warning { sib, .. } => &mut self.warning_sibs[sib as usize],
         } += 1;
     }
 }
 
-impl Mark {
-    fn pack(self) -> u64 {
-        let of = |key: Key| u64::from(key.message_id.0) << 16 | u64::from(key.serial.0);
-        let (kind, number, key) = match self {
-            Self::Sib1 => (0, 0, 0),
-            Self::OtherSi => (1, 0, 0),
-            Self::Paging => (2, 0, 0),
-            Self::Primary(key) => (3, 0, of(key)),
-            Self::EtwsText(key, number) => (4, number, of(key)),
-            Self::Cmas(key, number) => (5, number, of(key)),
-        };
-        kind << 40 | u64::from(number) << 32 | key
-    }
-
-    fn unpack(bits: u64) -> Self {
-        let key = Key {
-            message_id: MessageId((bits >> 16) as u16),
-            serial: Serial(bits as u16),
-        };
-        match bits >> 40 {
-            0 => Self::Sib1,
-            1 => Self::OtherSi,
-            2 => Self::Paging,
-            3 => Self::Primary(key),
-            4 => Self::EtwsText(key, (bits >> 32) as u8),
-            _ => Self::Cmas(key, (bits >> 32) as u8),
+/// Three bits for the kind of block, then a warning's segment number, identifier and serial number.
+fn pack(carries: Carries) -> u64 {
+    match carries {
+        Carries::Sib1 => 3 << 40,
+        Carries::OtherSi => 4 << 40,
+        Carries::Paging => 5 << 40,
+        Carries::Warning { sib, key, number } => {
+            let key = u64::from(key.message_id.0) << 16 | u64::from(key.serial.0);
+            (sib as u64) << 40 | u64::from(number) << 32 | key
         }
+    }
+}
+
+fn unpack(bits: u64) -> Carries {
+    match bits >> 40 {
+        sib @ 0..3 => Carries::Warning {
+            sib: WarningSib::ALL[sib as usize],
+            key: Key {
+                message_id: MessageId((bits >> 16) as u16),
+                serial: Serial(bits as u16),
+            },
+            number: (bits >> 32) as u8,
+        },
+        3 => Carries::Sib1,
+        4 => Carries::OtherSi,
+        _ => Carries::Paging,
     }
 }
 
@@ -104,15 +90,15 @@ impl fmt::Debug for Trace {
 
 impl Trace {
     /// Notes a block at the scheduler's time in ms, which must not go back.
-    pub fn record(&self, time_ms: u64, mark: Mark) {
+    pub fn record(&self, time_ms: u64, carries: Carries) {
         let index = self.recorded.load(Ordering::Relaxed);
-        let word = mark.pack() << TIME_BITS | time_ms & TIME_MASK;
+        let word = pack(carries) << TIME_BITS | time_ms & TIME_MASK;
         self.word(index).store(word, Ordering::Release);
         self.recorded.store(index + 1, Ordering::Release);
     }
 
     /// The blocks of a recent stretch of time that the ring still has, oldest first.
-    pub fn read(&self, times_ms: Range<u64>) -> Vec<(u64, Mark)> {
+    pub fn read(&self, times_ms: Range<u64>) -> Vec<(u64, Carries)> {
         let mut blocks = Vec::new();
         for index in (0..self.recorded.load(Ordering::Acquire)).rev() {
             let word = self.word(index).load(Ordering::Acquire);
@@ -126,7 +112,7 @@ impl Trace {
             }
             match times_ms.end.checked_sub(age) {
                 Some(time) if time >= times_ms.start => {
-                    blocks.push((time, Mark::unpack(word >> TIME_BITS)));
+                    blocks.push((time, unpack(word >> TIME_BITS)));
                 }
                 _ => break,
             }
@@ -150,20 +136,21 @@ mod tests {
             message_id: MessageId(0xffff),
             serial: Serial(0x8001),
         };
-        let marks = [
-            Mark::Sib1,
-            Mark::OtherSi,
-            Mark::Paging,
-            Mark::Primary(key),
-            Mark::Cmas(key, 255),
-            Mark::Sib1,
-            Mark::Paging,
+        let warning = |sib, number| Carries::Warning { sib, key, number };
+        let carried = [
+            Carries::Sib1,
+            Carries::OtherSi,
+            Carries::Paging,
+            warning(WarningSib::Primary, 0),
+            warning(WarningSib::Cmas, 255),
+            Carries::Sib1,
+            Carries::Paging,
         ];
         let first = (5 << TIME_BITS) - 3;
-        let blocks: Vec<_> = (first..).zip(marks).collect();
+        let blocks: Vec<_> = (first..).zip(carried).collect();
         let trace = Trace::default();
-        for &(time, mark) in &blocks {
-            trace.record(time, mark);
+        for &(time, carries) in &blocks {
+            trace.record(time, carries);
         }
         assert_eq!(trace.read(first - 100..first + 7), blocks);
         assert_eq!(trace.read(first + 1..first + 5), blocks[1..5]);
@@ -172,7 +159,7 @@ mod tests {
     #[test]
     fn what_has_been_overwritten_is_left_out() {
         let trace = Trace::default();
-        (0..3 * CAPACITY).for_each(|time| trace.record(time, Mark::Paging));
+        (0..3 * CAPACITY).for_each(|time| trace.record(time, Carries::Paging));
         let times = trace
             .read(0..3 * CAPACITY)
             .into_iter()
