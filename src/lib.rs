@@ -1,17 +1,15 @@
-//! The public-warning scheduler of an LTE eNodeB (ETWS and CMAS), for test cells.
+//! Public warnings (ETWS and CMAS) for LTE and 5G NR test cells.
 //!
-//! [`warning`] turns a text into what a cell broadcasts. [`host`] schedules it inside another
-//! eNodeB. Turn off the default feature `cli` to get these alone, without the program.
+//! [`warning`] turns a text into what a cell broadcasts, and [`host`] schedules it inside another
+//! base station. These two need no feature. The feature `cell` adds the modules `cell`, which runs
+//! a whole cell on warncast's own PHY, and `listen`, which decodes a recording. The default feature
+//! `cli` adds those and the program.
 
 #![warn(missing_docs)]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-
-#[cfg(feature = "fuzzing")]
-#[doc(hidden)]
-pub use cli::fuzzing;
 
 pub mod warning {
     //! Warnings: text, alphabets, CB Data, identifiers, serial numbers and areas.
@@ -67,4 +65,34 @@ pub mod host {
         Bandwidth, Block, Channel, Config, Control, DciFormat, Error, Grant, Indications, Kind, Nb,
         PhichResource, Plan, Receipt, Status, Tdd, Ticker, open, set_indications,
     };
+}
+
+#[cfg(feature = "cell")]
+pub mod cell {
+    //! A whole LTE or NR cell, as `warncast run` has it. A process may run several.
+    //!
+    //! A cell takes over no signal and prints nothing. It logs through the crate `tracing`, if the
+    //! program has a subscriber. `examples/cell.rs` runs two cells and decodes their samples.
+    //!
+    //! ```
+    //! use warncast::cell::Builder;
+    //! use warncast::warning::Draft;
+    //!
+    //! let cell = Builder::lte().start()?;
+    //! let receipt = cell.send(&Draft::from_text("This is a test."))?;
+    //! cell.run_for(receipt.reach_all_within)?;
+    //! cell.cancel(receipt.key)?;
+    //! cell.stop()?;
+    //! # Ok::<(), warncast::cell::Error>(())
+    //! ```
+
+    pub use ::cell::api::{Builder, Error, RunningCell};
+    pub use ::host::{Receipt, Status};
+}
+
+#[cfg(feature = "cell")]
+pub mod listen {
+    //! What a phone would show, from a recording of an LTE or NR downlink.
+
+    pub use ::listen::api::{Error, Heard, alerts_in};
 }

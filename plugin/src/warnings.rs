@@ -137,6 +137,8 @@ impl warncast_warning {
         let lifetime = Duration::from_millis(self.lifetime_ms.into());
         warning.lifetime = (!lifetime.is_zero()).then_some(lifetime);
         Ok(match serial {
+            // No MME sends a text that is still to be encoded.
+            Some(_) if text.is_some() => control.start_own(warning)?,
             Some(_) => control.start(warning)?,
             None => control.start_with_new_serial(warning)?,
         })
@@ -189,6 +191,9 @@ pub extern "C" fn warncast_warning_default() -> warncast_warning {
 
 /// Starts a warning within 80 ms (NR: 160 ms). CMAS warnings take turns, and an ETWS warning
 /// replaces the ETWS warning before it. Everything is copied. `receipt` may be null.
+///
+/// A test or an exercise that would replace a real alert is refused. The exception is a warning
+/// with a `serial` and no `text`: that is taken for the core network's order, and is obeyed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn warncast_start(
     cell: *const warncast_cell,

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
-use super::files::Files;
 use super::output;
+use cell::Files;
 use cell::import::srsran;
 use cell::import::srsran::{CELL_FILE, Findings, Import, LeftOut};
 use warning::values::printable;

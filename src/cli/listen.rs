@@ -11,8 +11,8 @@ use warning::values;
 
 use super::output;
 use super::run::progress::Progress;
-use crate::cli::files::Files;
 use crate::cli::flags::SourceFlags;
+use cell::Files;
 use listen::{Diagnosis, Event, Listener, Options};
 use lte::rrc::IDENTITIES;
 use radio::capture::Pcap;
@@ -57,16 +57,14 @@ pub(crate) fn run(args: Args) -> Result<()> {
         .reads("a key", &args.experiments.trust)
         .writes("--pcap", &args.pcap)
         .check()?;
-    let mut source = args.source.options().open()?;
+    let mut source = args.source.options().open(radio::stop_on_signals())?;
     let (name, rate) = (source.name().to_owned(), source.sample_rate());
     let options = Options {
         identity: args.identity,
         position: args.position,
     };
-    let mut listener = Listener::new(rate, options).context(name.clone())?;
+    let mut listener = Listener::of(&*source, options).context(name.clone())?;
     listener.take_part_in(experiments);
-    listener.set_recorded_rate(source.bandwidth());
-    listener.set_centre_frequency(source.frequency());
     if let Some(path) = &args.pcap {
         listener.capture_to(Pcap::create(path)?);
     }

@@ -1,23 +1,24 @@
-//! The log, on standard error. Writing to it never blocks (rule 8): a thread of its own waits for
-//! the reader, and lines that find no room are dropped and counted.
+//! The log, on standard error. A log that nobody reads must not hold up a cancellation, so a live
+//! cell queues its lines for a thread of their own, and drops those that find no room.
 
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{OnceLock, mpsc};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use tracing::Level;
+use tracing_appender::non_blocking::{NonBlocking, NonBlockingBuilder, WorkerGuard};
 
 /// With the pipe's own buffer, room for several seconds of a very busy cell.
 const QUEUED_LINES: usize = 1024;
 /// How long the program waits for a reader that takes nothing.
 const PATIENCE: Duration = Duration::from_millis(500);
 
-static QUEUE: OnceLock<mpsc::SyncSender<Vec<u8>>> = OnceLock::new();
-static QUEUED: AtomicU64 = AtomicU64::new(0);
-static WRITTEN: AtomicU64 = AtomicU64::new(0);
-/// Since the last line that said so.
-static DROPPED: AtomicU64 = AtomicU64::new(0);
+/// The guard is never dropped, since that would print to standard output if the log is blocked.
+static QUEUE: OnceLock<(NonBlocking, WorkerGuard)> = OnceLock::new();
+static OFFERED: AtomicUsize = AtomicUsize::new(0);
+/// The lines that have been written, or have been reported as dropped.
+static SETTLED: AtomicUsize = AtomicUsize::new(0);
 
 pub(super) fn start(level: Level) {
     tracing_subscriber::fmt()
@@ -29,37 +30,18 @@ pub(super) fn start(level: Level) {
 }
 
 /// From here on lines are queued. Commands that put nothing on air need not call it.
-pub(super) fn stop_blocking() -> io::Result<()> {
-    let (queue, lines) = mpsc::sync_channel::<Vec<u8>>(QUEUED_LINES);
-    let write = move || {
-        let mut stderr = io::stderr();
-        while let Ok(first) = lines.recv() {
-            for line in std::iter::once(first).chain(lines.try_iter()) {
-                // With standard error closed there is nobody to tell.
-                let _ = stderr.write_all(&line);
-                WRITTEN.fetch_add(1, Relaxed);
-            }
-            if let dropped @ 1.. = DROPPED.swap(0, Relaxed) {
-                tracing::warn!("the log dropped {dropped} lines, since nobody was reading it");
-            }
-        }
-    };
-    std::thread::Builder::new()
-        .name("log".into())
-        .spawn(write)?;
-    QUEUE.get_or_init(|| queue);
-    Ok(())
+pub(super) fn stop_blocking() {
+    let queue = NonBlockingBuilder::default().buffered_lines_limit(QUEUED_LINES);
+    QUEUE.get_or_init(|| queue.thread_name("log").finish(Drain { reported: 0 }));
 }
 
 /// Waits until the log is written, for as long as the reader goes on taking lines.
 pub(super) fn flush() {
-    let mut progress = (WRITTEN.load(Relaxed), Instant::now());
-    while (progress.0 < QUEUED.load(Relaxed) || DROPPED.load(Relaxed) > 0)
-        && progress.1.elapsed() < PATIENCE
-    {
+    let (mut settled, mut since) = (SETTLED.load(Relaxed), Instant::now());
+    while settled < OFFERED.load(Relaxed) && since.elapsed() < PATIENCE {
         std::thread::sleep(Duration::from_millis(1));
-        if WRITTEN.load(Relaxed) != progress.0 {
-            progress = (WRITTEN.load(Relaxed), Instant::now());
+        if SETTLED.load(Relaxed) != settled {
+            (settled, since) = (SETTLED.load(Relaxed), Instant::now());
         }
     }
 }
@@ -69,15 +51,40 @@ pub(super) struct Stderr;
 
 impl Write for Stderr {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        match QUEUE.get().map(|queue| queue.try_send(line.to_vec())) {
-            None => io::stderr().write_all(line)?,
-            Some(Ok(())) => _ = QUEUED.fetch_add(1, Relaxed),
-            Some(Err(_)) => _ = DROPPED.fetch_add(1, Relaxed),
-        }
+        let Some((queue, _)) = QUEUE.get() else {
+            return io::stderr().write_all(line).map(|()| line.len());
+        };
+        OFFERED.fetch_add(1, Relaxed);
+        queue.clone().write(line)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The queue's far end, which is flushed whenever the queue has run empty.
+struct Drain {
+    reported: usize,
+}
+
+impl Write for Drain {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        // With standard error closed there is nobody to tell.
+        let _ = io::stderr().write_all(line);
+        SETTLED.fetch_add(1, Relaxed);
         Ok(line.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        let dropped = QUEUE
+            .get()
+            .map(|(queue, _)| queue.error_counter().dropped_lines());
+        if let lines @ 1.. = dropped.unwrap_or(0) - self.reported {
+            tracing::warn!("the log dropped {lines} lines, since nobody was reading it");
+            self.reported += lines;
+            SETTLED.fetch_add(lines, Relaxed);
+        }
         Ok(())
     }
 }

@@ -2,10 +2,7 @@
 
 mod bench;
 mod demo;
-mod files;
 mod flags;
-#[cfg(feature = "fuzzing")]
-pub mod fuzzing;
 mod import;
 mod keygen;
 mod listen;
@@ -84,6 +81,8 @@ pub fn main() -> ExitCode {
         _ => Level::INFO,
     };
     log::start(level);
+    // Without the handler a write past the limit kills the program, which is no worse.
+    let _ = radio::survive_file_size_limit();
     let code = match dispatch(cli.command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if reader_has_gone(&error) => ExitCode::SUCCESS,

@@ -16,7 +16,7 @@ pub(crate) fn json(value: &impl Serialize) -> io::Result<()> {
 }
 
 /// Ends the program if it is still writing after a few seconds: a cell that has been told to stop
-/// must not wait for a reader that takes nothing (rule 8).
+/// must not wait for a reader that takes nothing.
 pub(super) fn give_up_if_unread() -> io::Result<()> {
     let give_up = || {
         std::thread::sleep(std::time::Duration::from_secs(3));

@@ -6,17 +6,18 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use jiff::Timestamp;
 use tracing::info;
 use warning::values;
 
 use super::output;
-use crate::cli::files::Files;
 use crate::cli::flags::{Given, MessageFlags, TimedFile};
 use cell::CellFile;
+use cell::Files;
 use core_network::test_core::{Event, Kind, News, Script, Target, TestCore};
 use core_network::{Address, MAX_EMERGENCY_AREA_ID, Protocol, Rat};
+use policy::{Request, Selection, Timed};
 use radio::capture::Pcap;
 use warning::Key;
 use warning::Plmn;
@@ -103,7 +104,7 @@ impl AreaArgs {
 
 pub(crate) fn run(args: Args) -> Result<()> {
     let script = script(&args)?;
-    super::log::stop_blocking()?;
+    super::log::stop_blocking();
     let stop = radio::stop_on_signals();
     let core = TestCore::listen(&args.listen, args.cbc.as_ref())?;
     let mut pcap = args.pcap.as_deref().map(Pcap::create).transpose()?;
@@ -167,33 +168,17 @@ fn script(args: &Args) -> Result<Script> {
         .reads("a warning", args.send.iter().map(|file| &file.path))
         .writes("--pcap", &args.pcap)
         .check()?;
-    let mut script = Script::new(
-        args.area.target(file.cell.plmn()),
-        args.replace,
-        Timestamp::now(),
-    );
     let timeline = args.options.timeline(&args.send, false, &file.cap)?;
-    let kill_all = args.kill_all.map(|at| (None, at));
-    let kills = args.kill.iter().map(|&(key, at)| (Some(key), at));
-    let mut kills: Vec<_> = kill_all.into_iter().chain(kills).collect();
-    kills.sort_by_key(|(_, at)| *at);
-    for Given {
-        at,
-        source: name,
-        submission,
-    } in &timeline
-    {
-        // Kills come first, so that one at the same time as a warning clears the way for it.
-        for (key, at) in kills.extract_if(.., |(_, kill_at)| *kill_at <= *at) {
-            script.kill(at, key)?;
-        }
-        let sent = script.send(*at, submission.request(name), args.kill_after);
-        sent.with_context(|| name.clone())?;
-    }
-    kills
-        .into_iter()
-        .try_for_each(|(key, at)| script.kill(at, key))?;
-    script.finish()?;
+    let kill_all = args.kill_all.map(|at| (Selection::Everything, at));
+    let kills = args.kill.iter().map(|&(key, at)| (Selection::key(key), at));
+    let kills = kill_all.into_iter().chain(kills).map(|(selection, at)| {
+        let request = Request::cancel("--kill", selection);
+        Timed { at, request }
+    });
+    // Kills come first, so that one at the same time as a warning clears the way for it.
+    let requests = kills.chain(timeline.iter().map(Given::timed)).collect();
+    let (target, now) = (args.area.target(file.cell.plmn()), Timestamp::now());
+    let script = Script::new(&requests, target, args.replace, args.kill_after, now)?;
     ensure!(
         timeline.is_empty() || !script.is_empty(),
         "there is nothing to send: a Cancel ends only an alert that is sent before it in this \

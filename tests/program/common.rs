@@ -25,9 +25,12 @@ impl Lab {
         path
     }
 
+    /// The program, with the folder's `preload.so` if it has one.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_warncast"));
         command.current_dir(self.0.path()).args(arguments);
+        let preloaded = Some(self.path("preload.so")).filter(|path| path.exists());
+        command.envs(preloaded.map(|path| ("LD_PRELOAD", path)));
         command
     }
 

@@ -182,3 +182,15 @@ class Losing(Bench):
                 self.link.send(b"\xff")
         self.assert_only_on_air(CMAS)
         self.accept()
+
+
+class HungCore(Bench):
+    def test_a_core_that_reads_nothing_can_still_kill(self):
+        self.connect()
+        self.write(CMAS)
+        # The answers to these fill the cell's socket, which takes 2 MiB at most.
+        for _ in range(3500):
+            self.link.send(self.marker)
+        self.link.tell("KillRequest", **identity(CMAS))
+        self.cell.logged("cancelled warning")
+        self.assertEqual(self.cell.listed(), {})

@@ -78,27 +78,26 @@ fn draft_of(path: &Path) -> PathBuf {
 /// Replaces a file so that a crash or a full disk leaves either the old one or the new one.
 pub(super) fn replace(path: &Path, contents: &[u8]) -> io::Result<File> {
     let draft = draft_of(path);
-    // What a crash left there may have another mode.
+    // A crash may have left a draft. The new one is for its owner alone.
     let _ = fs::remove_file(&draft);
-    let written = (|| {
-        let mut options = OpenOptions::new();
-        let mut file = (options.write(true).create_new(true).mode(OWNER_ONLY)).open(&draft)?;
-        file.write_all(contents)?;
-        file.sync_all()?;
-        fs::rename(&draft, path)?;
-        sync_parent(path)?;
-        Ok(file)
-    })();
-    if written.is_err() {
-        let _ = fs::remove_file(&draft);
-    }
-    written
+    let mut file = tempfile::Builder::new()
+        .prefix(draft.file_name().unwrap_or_default())
+        .rand_bytes(0)
+        .tempfile_in(parent_of(path))?;
+    file.write_all(contents)?;
+    file.as_file().sync_all()?;
+    let file = file.persist(path)?;
+    sync_parent(path).map(|()| file)
+}
+
+fn parent_of(path: &Path) -> &Path {
+    let parent = path.parent().filter(|parent| *parent != Path::new(""));
+    parent.unwrap_or(Path::new("."))
 }
 
 /// A new name is on disk only once its folder is.
 fn sync_parent(path: &Path) -> io::Result<()> {
-    let parent = path.parent().filter(|parent| *parent != Path::new(""));
-    File::open(parent.unwrap_or(Path::new(".")))?.sync_all()
+    File::open(parent_of(path))?.sync_all()
 }
 
 /// Reads no more than `limit` octets, and one more so that the caller can tell.
@@ -173,7 +172,7 @@ impl Token {
     }
 }
 
-/// The port that the last cell with this folder picked, where its consoles look for the next.
+/// The port that the last cell with this folder had, where its consoles look for the next.
 pub(super) fn last_port(folder: &Path) -> Option<u16> {
     let contents = read_at_most(File::open(folder.join(PORT)).ok()?, 16).ok()?;
     str::from_utf8(&contents).ok()?.trim().parse().ok()

@@ -1,9 +1,8 @@
-//! A live cell: the policy behind a lock, its state file, its HTTP API and its metrics.
+//! Controls a live cell: its state file, its log, its HTTP API and its metrics. It knows no radio.
 //!
 //! Every way in ends at the [`Service`], which stores a start before the scheduler hears of it.
 //! The [`Server`] offers the service over HTTP, with the console's page, and the [`Client`] calls it.
 
-mod cell;
 mod client;
 mod console;
 mod description;
@@ -11,6 +10,7 @@ mod feed;
 mod folder;
 #[doc(hidden)]
 pub mod fuzzing;
+mod journal;
 mod metrics;
 pub mod reports;
 mod routes;
@@ -27,4 +27,4 @@ pub use description::Description;
 pub use feed::Feed;
 pub use folder::{is_state_folder, state_files};
 pub use server::Server;
-pub use service::{Error, Service, Setup};
+pub use service::{Error, Reply, Service, Setup};

@@ -11,8 +11,8 @@ use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::registry::Registry;
 
 use crate::Service;
-use policy::{End, Entry};
-use radio::pipeline::{Histogram, Metrics};
+use policy::{End, Entry, Event};
+use scheduler::{Histogram, Metrics};
 
 pub(super) const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 const FIRST_PAGE_BOUNDS: [f64; 13] = [
@@ -34,21 +34,28 @@ const FIRST_PAGE_BOUNDS: [f64; 13] = [
 /// What the warnings of this run add up to.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Totals {
-    pub started: u64,
+    started: u64,
     ended: [u64; End::ALL.len()],
     first_pages: [u64; FIRST_PAGE_BOUNDS.len()],
     first_page_seconds: f64,
 }
 
 impl Totals {
-    pub(super) fn note_end(&mut self, end: End) {
-        self.ended[end as usize] += 1;
-    }
-
-    pub(super) fn note_first_page(&mut self, delay: Duration) {
-        let seconds = delay.as_secs_f64();
-        self.first_pages[FIRST_PAGE_BOUNDS.partition_point(|&bound| bound < seconds)] += 1;
-        self.first_page_seconds += seconds;
+    /// A page reaches the air `lead` after it is planned.
+    pub(super) fn note(&mut self, event: &Event, lead: Duration) {
+        match event {
+            Event::Started(entry) => self.started += u64::from(!entry.resumed),
+            Event::Ended { entry, .. } => entry
+                .end
+                .iter()
+                .for_each(|&end| self.ended[end as usize] += 1),
+            Event::Paged(entry) => {
+                let seconds = (entry.first_page_after().unwrap_or_default() + lead).as_secs_f64();
+                self.first_pages[FIRST_PAGE_BOUNDS.partition_point(|&bound| bound < seconds)] += 1;
+                self.first_page_seconds += seconds;
+            }
+            _ => {}
+        }
     }
 }
 
@@ -73,19 +80,18 @@ impl Collector for Figures {
     fn encode(&self, encoder: DescriptorEncoder) -> fmt::Result {
         let mut page = Page(encoder);
         page.pipeline(self.0.metrics())?;
-        let snapshot = self.0.snapshot();
         page.one(
             "stalled",
             "1 while the scheduler waits for the sink.",
-            ConstGauge::new(u64::from(snapshot.stalled)),
+            ConstGauge::new(u64::from(self.0.is_stalled())),
         )?;
         page.one(
             "state_write_failures",
             "Writes of the state file that failed.",
-            ConstCounter::new(snapshot.failed_writes),
+            ConstCounter::new(self.0.disk_health().1),
         )?;
-        page.totals(&snapshot.totals)?;
-        page.warnings(&snapshot.entries, self.0.metrics().time_to_air())
+        page.totals(&self.0.journal().totals())?;
+        page.warnings(&self.0.entries(), self.0.metrics().time_to_air())
     }
 }
 

@@ -39,7 +39,7 @@ const RETIRING_AGE: Duration = Duration::from_secs(60);
 const LONGEST_LIFE: Duration = Duration::from_secs(120);
 /// How long the rest of a refused request is read, so that a reset does not overtake the reply.
 const LINGER: Duration = Duration::from_secs(2);
-/// Threads for parsing and for waiting on the disk: so many that a stop always finds one free.
+/// Threads for parsing: so many that a stop always finds one free.
 const WORKERS: usize = 2 * MAX_CONNECTIONS;
 
 /// Serves the control API on a thread of its own, until it is dropped.
@@ -52,8 +52,10 @@ pub struct Server {
 }
 
 impl Server {
-    /// Listens on `address`. `folder` is the state folder that `service` has locked.
-    pub fn start(address: SocketAddr, folder: &Path, service: Service) -> Result<Self> {
+    /// Listens on `address`, or else on a free port on loopback. `folder` is the state folder that
+    /// `service` has locked.
+    pub fn start(address: Option<SocketAddr>, folder: &Path, service: Service) -> Result<Self> {
+        let address = address.unwrap_or((Ipv4Addr::LOCALHOST, 0).into());
         let token = Token::read_or_make(folder)?;
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
@@ -78,14 +80,14 @@ impl Server {
         let console_link = console::link(as_seen_from_here(address), &token);
         let api = Api::new(service.clone());
         let relay = api.feed.clone().relay(service.subscribe(), service);
-        let door = Arc::new(Door {
+        let gate = Arc::new(Gate {
             token,
             routes: TowerToHyperService::new(api.clone().router()),
         });
         let (stop, stopped) = oneshot::channel();
         let serve = move || {
             runtime.spawn(relay);
-            runtime.spawn(accept(listener, door));
+            runtime.spawn(accept(listener, gate));
             let _ = runtime.block_on(stopped);
         };
         let thread = (thread::Builder::new().name("api".into()).spawn(serve))
@@ -124,12 +126,10 @@ impl Drop for Server {
     }
 }
 
-/// Of the free ports it prefers the last cell's, so that an open console finds this one.
+/// With port 0 it prefers the last cell's, so that an open console finds this one.
 async fn bind(address: SocketAddr, folder: &Path) -> std::io::Result<TcpListener> {
-    if address.port() != 0 {
-        return TcpListener::bind(address).await;
-    }
-    let last = SocketAddr::new(address.ip(), folder::last_port(folder).unwrap_or(0));
+    let last = folder::last_port(folder).filter(|_| address.port() == 0);
+    let last = SocketAddr::new(address.ip(), last.unwrap_or(address.port()));
     let listener = TcpListener::bind(&[last, address][..]).await?;
     folder::remember_port(folder, listener.local_addr()?.port());
     Ok(listener)
@@ -147,7 +147,7 @@ fn as_seen_from_here(mut address: SocketAddr) -> SocketAddr {
 
 /// The token is checked ahead of the router, so that no route can be without it. Only the
 /// console's files are served before that.
-struct Door {
+struct Gate {
     token: Token,
     routes: TowerToHyperService<Router>,
 }
@@ -157,7 +157,7 @@ struct Connection {
     has_shown_token: Arc<AtomicBool>,
 }
 
-async fn accept(listener: TcpListener, door: Arc<Door>) {
+async fn accept(listener: TcpListener, gate: Arc<Gate>) {
     let mut connections: Vec<Connection> = Vec::new();
     loop {
         let Ok((stream, peer)) = listener.accept().await else {
@@ -167,7 +167,7 @@ async fn accept(listener: TcpListener, door: Arc<Door>) {
         };
         connections.retain(|connection| !connection.task.is_finished());
         if connections.len() >= MAX_CONNECTIONS {
-            // Strangers go first, so that they cannot keep the operator out.
+            // Clients without the token go first, so that they cannot keep the operator out.
             let stranger = (connections.iter()).position(|old| !old.has_shown_token.load(Relaxed));
             connections.remove(stranger.unwrap_or(0)).task.abort();
         }
@@ -175,7 +175,7 @@ async fn accept(listener: TcpListener, door: Arc<Door>) {
         let task = tokio::spawn(converse(
             stream,
             peer,
-            door.clone(),
+            gate.clone(),
             has_shown_token.clone(),
         ));
         connections.push(Connection {
@@ -190,7 +190,7 @@ async fn accept(listener: TcpListener, door: Arc<Door>) {
 async fn converse(
     mut stream: TcpStream,
     peer: SocketAddr,
-    door: Arc<Door>,
+    gate: Arc<Gate>,
     has_shown_token: Arc<AtomicBool>,
 ) {
     let opened = Instant::now();
@@ -198,12 +198,12 @@ async fn converse(
     let is_streaming = &AtomicBool::new(false);
     let answer = |mut request: Request<Incoming>| {
         let header = request.headers().get(AUTHORIZATION);
-        let admitted = header.is_some_and(|header| door.token.is_in(header.as_bytes()));
+        let admitted = header.is_some_and(|header| gate.token.is_in(header.as_bytes()));
         has_shown_token.fetch_or(admitted, Relaxed);
         request.extensions_mut().insert(peer);
         let file = console::serve(request.method(), request.uri().path());
         let is_welcome = admitted || file.is_some();
-        let routed = (admitted && file.is_none()).then(|| door.routes.call(request));
+        let routed = (admitted && file.is_none()).then(|| gate.routes.call(request));
         async move {
             let mut response = match routed {
                 Some(routed) => routed.await?,

@@ -7,11 +7,11 @@ use crate::cell::Node;
 use crate::sbcap::SBC_AP;
 use crate::test_core::{LinkId, Relay};
 use crate::{Config, Identity, Protocol, Rat};
-use policy::LiveCell;
+use policy::Broadcaster;
 use warning::Plmn;
 
 /// Gives the PDUs to a cell that has just connected. Whatever it answers must decode.
-pub fn cell(rat: Rat, cell: Arc<dyn LiveCell>, pdus: &[&[u8]]) {
+pub fn cell(rat: Rat, cell: Arc<dyn Broadcaster>, pdus: &[&[u8]]) {
     let identity = Identity {
         rat,
         plmn: Plmn::TEST,

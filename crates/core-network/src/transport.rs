@@ -1,6 +1,6 @@
 //! Whole PDUs over SCTP (TS 36.412, TS 38.412), or over a Unix socket that keeps packets apart.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, IoSliceMut};
 use std::net::{IpAddr, Shutdown, SocketAddr, ToSocketAddrs};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::fs::FileTypeExt;
@@ -10,6 +10,8 @@ use std::{fs, mem};
 
 use anyhow::{Context, anyhow};
 use libc::c_int;
+use rustix::event::{PollFd, PollFlags};
+use rustix::net::{RecvAncillaryBuffer, RecvFlags, RecvMsg, ReturnFlags};
 use socket2::{Domain, SockAddr, Socket, Type};
 
 use crate::{Address, Protocol};
@@ -112,7 +114,7 @@ impl Connection {
                 Ok(_) => Ok(true),
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
                 Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(false),
-                // A stop that the peer sent before it left must still be read (rule 8). After
+                // A stop that the peer sent before it left must still be read. After
                 // that, `receive` finds the end.
                 Err(error) if has_left(&error) => {
                     let _ = self.socket.shutdown(Shutdown::Both);
@@ -126,12 +128,16 @@ impl Connection {
     /// The next PDU, if it is whole within `patience`. One over the limit comes cut short, and
     /// so fails to decode. The end of the association is an error.
     pub(crate) fn receive(&mut self, patience: Duration) -> io::Result<Option<&[u8]>> {
-        if poll_one(&self.socket, patience)? == 0 {
+        if poll_one(&self.socket, patience)?.is_empty() {
             return Ok(None);
         }
         // The last octet is left as a place to read the rest of an oversized PDU into.
         let start = self.filled.min(MAX_PDU_OCTETS - 1);
-        let (length, flags) = match receive_part(&self.socket, &mut self.buffer[start..]) {
+        let RecvMsg {
+            bytes: length,
+            flags,
+            ..
+        } = match receive_part(&self.socket, &mut self.buffer[start..]) {
             Ok(part) => part,
             Err(error) if is_transient(&error) => return Ok(None),
             // A Unix socket says this once, ahead of the packets that it still holds.
@@ -140,12 +146,12 @@ impl Connection {
         };
         // A Unix socket reads an empty packet as it reads the end.
         if length == 0
-            && (self.is_sctp || poll_one(&self.socket, Duration::ZERO)? & libc::POLLRDHUP != 0)
+            && (self.is_sctp || poll_one(&self.socket, Duration::ZERO)?.contains(PollFlags::RDHUP))
         {
             return Err(io::Error::other("the other end closed the connection"));
         }
         self.filled = start + length;
-        if self.is_sctp && flags & libc::MSG_EOR == 0 {
+        if self.is_sctp && !flags.contains(ReturnFlags::EOR) {
             return Ok(None);
         }
         Ok(Some(&self.buffer[..mem::take(&mut self.filled)]))
@@ -278,13 +284,6 @@ fn mark_as(socket: &Socket, protocol: Protocol) -> io::Result<()> {
     set_sctp_option(socket, libc::SCTP_DEFAULT_SNDINFO, &defaults)
 }
 
-fn checked<T: Default + PartialOrd>(result: T) -> io::Result<T> {
-    if result < T::default() {
-        return Err(io::Error::last_os_error());
-    }
-    Ok(result)
-}
-
 #[allow(unsafe_code)]
 fn set_sctp_option<T>(socket: &Socket, option: c_int, value: &T) -> io::Result<()> {
     let (value, length) = (
@@ -292,7 +291,7 @@ fn set_sctp_option<T>(socket: &Socket, option: c_int, value: &T) -> io::Result<(
         size_of::<T>() as libc::socklen_t,
     );
     // SAFETY: the kernel only reads the `length` octets of `value`.
-    checked(unsafe {
+    match unsafe {
         libc::setsockopt(
             socket.as_raw_fd(),
             libc::IPPROTO_SCTP,
@@ -300,61 +299,47 @@ fn set_sctp_option<T>(socket: &Socket, option: c_int, value: &T) -> io::Result<(
             value,
             length,
         )
-    })
-    .map(drop)
+    } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
 }
 
 /// Waits until a socket can be read, or one that is marked `true` can be written, and says which
 /// can be read. One that has ended counts as readable.
 pub(crate) fn wait(sockets: &[(BorrowedFd, bool)], patience: Duration) -> io::Result<Vec<bool>> {
-    let entry = |&(socket, has_output): &(BorrowedFd, bool)| {
-        watch(socket, if has_output { libc::POLLOUT } else { 0 })
+    let events = poll(sockets, patience)?.into_iter();
+    Ok(events.map(|it| !(it - PollFlags::OUT).is_empty()).collect())
+}
+
+/// The socket's events, or none if it has had nothing to read for `patience`.
+fn poll_one(socket: &Socket, patience: Duration) -> io::Result<PollFlags> {
+    Ok(poll(&[(socket.as_fd(), false)], patience)?[0])
+}
+
+fn poll(sockets: &[(BorrowedFd, bool)], patience: Duration) -> io::Result<Vec<PollFlags>> {
+    let watch = |&(socket, has_output)| {
+        let mut events = PollFlags::IN | PollFlags::RDHUP;
+        events.set(PollFlags::OUT, has_output);
+        PollFd::from_borrowed_fd(socket, events)
     };
-    let mut entries: Vec<_> = sockets.iter().map(entry).collect();
-    poll(&mut entries, patience)?;
-    let is_readable = |entry: &libc::pollfd| entry.revents & !libc::POLLOUT != 0;
-    Ok(entries.iter().map(is_readable).collect())
-}
-
-/// The socket's events, or 0 if it has had nothing to read for `patience`.
-fn poll_one(socket: &Socket, patience: Duration) -> io::Result<libc::c_short> {
-    let mut entries = [watch(socket.as_fd(), 0)];
-    poll(&mut entries, patience)?;
-    Ok(entries[0].revents)
-}
-
-fn watch(socket: BorrowedFd, more: libc::c_short) -> libc::pollfd {
-    libc::pollfd {
-        fd: socket.as_raw_fd(),
-        events: libc::POLLIN | libc::POLLRDHUP | more,
-        revents: 0,
+    let mut entries: Vec<_> = sockets.iter().map(watch).collect();
+    match rustix::event::poll(&mut entries, patience.try_into().ok().as_ref()) {
+        Err(error) if !is_transient(&error.into()) => Err(error.into()),
+        _ => Ok(entries.iter().map(PollFd::revents).collect()),
     }
 }
 
-#[allow(unsafe_code)]
-fn poll(entries: &mut [libc::pollfd], patience: Duration) -> io::Result<()> {
-    let milliseconds = patience.as_millis().try_into().unwrap_or(c_int::MAX);
-    let count = entries.len() as libc::nfds_t;
-    // SAFETY: `entries` holds `count` valid `pollfd`s, and outlives the call.
-    match checked(unsafe { libc::poll(entries.as_mut_ptr(), count, milliseconds) }) {
-        Err(error) if !is_transient(&error) => Err(error),
-        _ => Ok(()),
-    }
-}
-
-/// Reads without waiting, and gives the length and the message's flags.
-#[allow(unsafe_code)]
-fn receive_part(socket: &Socket, buffer: &mut [u8]) -> io::Result<(usize, c_int)> {
-    let mut part = libc::iovec {
-        iov_base: buffer.as_mut_ptr().cast(),
-        iov_len: buffer.len(),
-    };
-    // SAFETY: all zeros is a `msghdr` without name, data or control buffer.
-    let mut header: libc::msghdr = unsafe { mem::zeroed() };
-    header.msg_iov = &raw mut part;
-    header.msg_iovlen = 1;
-    // SAFETY: the header points at `buffer` alone, which the kernel writes within its length.
-    let length =
-        checked(unsafe { libc::recvmsg(socket.as_raw_fd(), &raw mut header, libc::MSG_DONTWAIT) })?;
-    Ok((length.unsigned_abs(), header.msg_flags))
+/// Reads without waiting.
+fn receive_part(socket: &Socket, buffer: &mut [u8]) -> io::Result<RecvMsg> {
+    let (parts, control) = (
+        &mut [IoSliceMut::new(buffer)],
+        &mut RecvAncillaryBuffer::default(),
+    );
+    Ok(rustix::net::recvmsg(
+        socket,
+        parts,
+        control,
+        RecvFlags::DONTWAIT,
+    )?)
 }

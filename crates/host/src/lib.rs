@@ -17,13 +17,12 @@ pub use ticker::{Block, Channel, Kind, Plan, Ticker};
 
 pub use lte::rrc::{Indications, Nb};
 use lte::schedule::Timetable;
-use scheduler::Technology;
 
 /// Makes the two halves of a cell's scheduler, or says why the cell cannot carry warnings.
 pub fn open(config: &Config) -> Result<(Control, Ticker), Error> {
     let timetable = Timetable::new(config.settings())?;
-    let (control, link) = Control::new(timetable.clone(), |t, sib1| Ok(t.next_sib1(sib1)?));
-    Ok((control, Ticker::new(timetable, link)))
+    let (control, queue) = Control::new(timetable.clone());
+    Ok((control, Ticker::new(timetable, queue)))
 }
 
 /// Writes the host's Paging message to `out` with `indications` set, and returns its length.

@@ -5,7 +5,6 @@ use std::fmt;
 pub use nr::schedule::{Block, Settings, Si};
 use nr::schedule::{Scheduler, Timetable};
 pub use scheduler::Carries;
-use scheduler::Technology;
 
 use crate::recent::Recent;
 use crate::{Control, Error};
@@ -16,10 +15,10 @@ const KEPT_PLANS: usize = 64;
 /// Makes the two halves of a cell's scheduler, or says why the cell cannot carry warnings.
 pub fn open(settings: Settings) -> Result<(Control, Ticker), Error> {
     let timetable = Timetable::new(settings)?;
-    let (control, link) = Control::new(timetable.clone(), |t, sib1| Ok(t.next_sib1(sib1)?));
+    let (control, queue) = Control::new(timetable.clone());
     let slots_per_ms = timetable.slots_per_ms();
     let ticker = Ticker {
-        recent: Recent::new(timetable, link, KEPT_PLANS, copy),
+        recent: Recent::new(timetable, queue, KEPT_PLANS, copy),
         slots_per_frame: 10 * slots_per_ms as u16,
     };
     Ok((control, ticker))

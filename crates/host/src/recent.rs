@@ -1,20 +1,17 @@
 //! The plans of the latest ticks, so that a host may ask for one again, or out of order.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
-use ringbuf::traits::Consumer;
 use scheduler::rrc::HYPERFRAME_MS;
-use scheduler::{Command, REPORT_DEADLINE, Scheduler, Technology};
+use scheduler::{CommandQueue, REPORT_DEADLINE, Scheduler, Technology};
 
 use crate::Error;
-use crate::control::Link;
 
 /// A host names a tick, which is a subframe or a slot, by its place in the turn of the SFN.
 /// `P` is a plan in the form that the host takes.
 pub(crate) struct Recent<T: Technology, P> {
     scheduler: Scheduler<T>,
-    link: Link<Command<T>>,
+    queue: CommandQueue<T>,
     /// Writes the scheduler's latest plan in the host's form.
     copy: fn(&Scheduler<T>, &mut P),
     ticks_per_ms: u64,
@@ -34,14 +31,14 @@ struct Kept<P> {
 impl<T: Technology, P: Clone + Default> Recent<T, P> {
     pub fn new(
         timetable: Arc<T>,
-        link: Link<Command<T>>,
+        queue: CommandQueue<T>,
         kept: usize,
         copy: fn(&Scheduler<T>, &mut P),
     ) -> Self {
         Self {
             ticks_per_ms: timetable.timing().ticks_per_ms,
             scheduler: Scheduler::new(timetable, 0),
-            link,
+            queue,
             copy,
             latest: None,
             kept: vec![Kept::default(); kept].into(),
@@ -74,14 +71,10 @@ impl<T: Technology, P: Clone + Default> Recent<T, P> {
         let latest = self.latest.replace(time).unwrap_or_else(|| {
             // A lifetime counts from the scheduler's time, so that is set before any command.
             self.scheduler.tick(time - 1);
+            (self.queue.metrics.first_subframe).set(self.subframe_after(time - 1));
             time - 1
         });
-        let passed_ms = time / self.ticks_per_ms - latest / self.ticks_per_ms;
-        self.link.elapsed_ms.fetch_add(passed_ms, Relaxed);
-        // Only those that have arrived by now, which bounds the time of this call.
-        for command in self.link.commands.pop_iter() {
-            self.scheduler.handle(command);
-        }
+        self.queue.hand_to(&mut self.scheduler);
         let count = self.kept.len();
         for now in (latest + 1).max(time + 1 - count as u64)..=time {
             let kept = &mut self.kept[now as usize % count];
@@ -89,9 +82,17 @@ impl<T: Technology, P: Clone + Default> Recent<T, P> {
                 self.scheduler.lost(kept.time);
             }
             (kept.time, kept.is_unclaimed) = (now, true);
-            self.scheduler.tick(now);
+            for sent in T::transmissions(self.scheduler.tick(now)) {
+                (self.queue.metrics.trace).record(now / self.ticks_per_ms, sent.carries);
+            }
             (self.copy)(&self.scheduler, &mut kept.plan);
         }
+        self.queue.metrics.clock.set(self.subframe_after(time));
+    }
+
+    /// The first subframe that is not wholly planned once the tick `time` is.
+    fn subframe_after(&self, time: u64) -> u64 {
+        (time + 1) / self.ticks_per_ms
     }
 
     fn time_of(&self, tick: u32) -> u64 {

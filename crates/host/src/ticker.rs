@@ -3,13 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::control::Link;
 use arrayvec::ArrayVec;
 use phy::MAX_BLOCK_OCTETS;
+use scheduler::CommandQueue;
 
 use crate::recent::Recent;
 use crate::{Error, Grant, Indications};
-use lte::schedule::{Command, HYPERFRAME, Scheduler, Timetable};
+use lte::schedule::{HYPERFRAME, Scheduler, Timetable};
 use scheduler::Carries;
 use warning::Key;
 
@@ -76,8 +76,8 @@ pub enum Channel {
 pub struct Ticker(Recent<Timetable, Plan>);
 
 impl Ticker {
-    pub(super) fn new(timetable: Arc<Timetable>, link: Link<Command>) -> Self {
-        Self(Recent::new(timetable, link, KEPT_PLANS, copy))
+    pub(super) fn new(timetable: Arc<Timetable>, queue: CommandQueue<Timetable>) -> Self {
+        Self(Recent::new(timetable, queue, KEPT_PLANS, copy))
     }
 
     /// The plan for `tti`, which is SFN × 10 + subframe.

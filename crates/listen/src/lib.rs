@@ -4,6 +4,7 @@
 //! messages to a monitor. Unlike a phone the monitor never sleeps, so it hears every warning, and
 //! can say what idle phones miss.
 
+pub mod api;
 mod continuity;
 mod diagnosis;
 mod event;
@@ -56,6 +57,14 @@ impl Listener {
             centre_hz: None,
             upper,
         })
+    }
+
+    /// A listener that knows all that `source` says of its samples.
+    pub fn of(source: &dyn radio::Source, options: Options) -> Result<Self> {
+        let mut listener = Self::new(source.sample_rate(), options)?;
+        listener.set_recorded_rate(source.bandwidth());
+        listener.set_centre_frequency(source.frequency());
+        Ok(listener)
     }
 
     /// Gives the centre frequency of the samples, before the first of them. With it, an NR cell's

@@ -3,15 +3,17 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use crate::{AlertId, AlertStatus, push_bounded};
+use jiff::Timestamp;
 
-/// For Actual alerts, and as many again for drills.
+use crate::{AlertId, push_bounded};
+
+/// For real alerts, and as many again for drills.
 const MAX_ALERTS: usize = 1024;
 
-/// Drills are listed apart, so that none blocks an Actual alert or pushes one out (rule 7).
+/// Drills are listed apart, so that none blocks a real alert or pushes one out.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct AlertLog {
-    /// What Actual messages have done, the oldest first.
+    /// What messages other than drills have done, the oldest first.
     pub actual: VecDeque<AlertFate>,
     pub drills: VecDeque<AlertFate>,
 }
@@ -20,6 +22,8 @@ pub struct AlertLog {
 pub struct AlertFate {
     pub alert: AlertId,
     pub fate: Fate,
+    /// The latest `sent` of the messages that have brought this about.
+    pub sent: Option<Timestamp>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,20 +44,29 @@ impl fmt::Display for Fate {
 }
 
 impl AlertLog {
-    /// What became of `alert`, as far as it counts for a message with this `status`.
-    pub(crate) fn fate(&self, alert: &AlertId, status: AlertStatus) -> Option<&Fate> {
-        let drills = self.drills.iter().filter(|_| status != AlertStatus::Actual);
-        let mut known = self.actual.iter().chain(drills);
-        Some(&known.find(|known| known.alert == *alert)?.fate)
+    /// What became of `alert`. What a drill has done counts only for another drill.
+    pub(crate) fn find(&self, alert: &AlertId, is_drill: bool) -> Option<&AlertFate> {
+        let drills = self.drills.iter().filter(|_| is_drill);
+        let known = drills.chain(&self.actual).filter(|it| it.alert == *alert);
+        known.max_by_key(|known| known.sent)
     }
 
-    /// Notes what a message with this `status` has done to an alert.
-    pub(crate) fn note(&mut self, status: AlertStatus, news: AlertFate) {
-        let list = match status {
-            AlertStatus::Actual => &mut self.actual,
-            _ => &mut self.drills,
-        };
+    /// Notes what a message has done to an alert.
+    pub(crate) fn note(&mut self, is_drill: bool, news: AlertFate) {
+        let list = self.list(is_drill);
         list.retain(|known| known.alert != news.alert);
         push_bounded(list, news, MAX_ALERTS);
+    }
+
+    /// Forgets that `alert` was sent, so that its sender can try again.
+    pub(crate) fn forget_sending(&mut self, alert: &AlertId, is_drill: bool) {
+        (self.list(is_drill)).retain(|known| known.alert != *alert || known.fate != Fate::Sent);
+    }
+
+    fn list(&mut self, is_drill: bool) -> &mut VecDeque<AlertFate> {
+        match is_drill {
+            true => &mut self.drills,
+            false => &mut self.actual,
+        }
     }
 }

@@ -25,7 +25,7 @@ pub trait Carrier {
 
     /// The longest time until every identity has `warning`, from a moment at which the cell
     /// holds `all`, which includes it. The others may be at any point of a broadcast or a pause,
-    /// and may end by themselves (rule 5).
+    /// and may end by themselves.
     fn bound(&self, warning: Load<Self::Encoded>, all: &[Load<Self::Encoded>]) -> Duration;
 
     /// Whether this change to `other` can hold `warning` up, so that its bound starts afresh.
@@ -36,8 +36,8 @@ pub trait Carrier {
         warning: Load<Self::Encoded>,
     ) -> bool;
 
-    /// Whether a handset that has had an ETWS warning with one serial number would skip one with
-    /// the other, as it does with the experimental tag in SIB1.
+    /// Whether SIB1 would mark ETWS warnings with these two serial numbers alike, so that a
+    /// handset that has had one skips the other. A standard SIB1 has no such mark.
     fn share_etws_tag(&self, _one: Serial, _other: Serial) -> bool {
         false
     }
@@ -69,9 +69,9 @@ pub enum Change {
 
 /// The carrier of a core network, which leaves it to each cell what fits and how long it takes.
 #[derive(Clone, Copy, Debug)]
-pub struct AnyCell;
+pub struct UnknownCarrier;
 
-impl Carrier for AnyCell {
+impl Carrier for UnknownCarrier {
     type Encoded = ();
 
     fn encode(&self, _: &Warning, _: Timestamp) -> Result<(), Refusal> {

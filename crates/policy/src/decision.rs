@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::state::Live;
-use crate::{AlertFate, AlertStatus, End, Entry, Refusal, WarningId};
+use crate::{AlertFate, Answer, End, Entry, Policy, Refusal, WarningId};
 
 /// It holds only for the policy that made it, and only until that changes.
 #[derive(Debug)]
@@ -15,7 +15,8 @@ pub struct Decision<E> {
     /// The bounds, from now, of the warnings that it holds up.
     pub(crate) delayed: Vec<(WarningId, Duration)>,
     pub(crate) serial_counter: u32,
-    pub(crate) fates: Vec<(AlertStatus, AlertFate)>,
+    /// Each with whether a drill has brought it about.
+    pub(crate) fates: Vec<(bool, AlertFate)>,
     /// A stored warning with nothing left.
     pub(crate) lapsed: Option<crate::Record>,
     pub(crate) outcome: Outcome,
@@ -24,22 +25,48 @@ pub struct Decision<E> {
 }
 
 impl<E> Decision<E> {
+    pub(crate) fn empty(policy: &Policy<E>, source: &str) -> Self {
+        Self {
+            revision: policy.revision,
+            source: source.to_owned(),
+            start: Vec::new(),
+            stop: Vec::new(),
+            delayed: Vec::new(),
+            serial_counter: policy.history.serials.counter,
+            fates: Vec::new(),
+            lapsed: None,
+            outcome: Outcome::default(),
+            refusal: None,
+        }
+    }
+
     /// The answer to the sender.
-    pub fn answer(&self) -> Result<Outcome, Refusal> {
+    pub fn answer(&self) -> Answer {
         match &self.refusal {
             Some(refusal) => Err(refusal.clone()),
             None => Ok(self.outcome.clone()),
         }
     }
 
-    /// A decision that starts something is stored before it is applied. Others do not wait.
-    pub fn starts_something(&self) -> bool {
-        !self.start.is_empty()
+    /// Keeps its new warnings from the scheduler until [`Policy::release`], so that they can be
+    /// stored first. Its stops take effect as it is applied, and later requests find the new
+    /// warnings as if they were on air.
+    pub fn hold(&mut self) {
+        let receipts = self.outcome.warnings.iter_mut();
+        let new = receipts.filter(|receipt| !receipt.already_on_air);
+        let starts = self.start.iter_mut().map(|live| &mut live.entry);
+        for entry in starts.chain(new.map(|receipt| &mut receipt.entry)) {
+            entry.is_held = true;
+        }
+        if self.stop.is_empty() {
+            self.delayed.clear();
+        }
     }
 
     /// Whether it changes what a restart would find.
     pub fn changes_state(&self) -> bool {
-        self.starts_something() || !self.stop.is_empty() || !self.fates.is_empty()
+        let is_idle = self.start.is_empty() && self.stop.is_empty() && self.fates.is_empty();
+        !is_idle || self.lapsed.is_some()
     }
 
     pub(crate) fn stops(&self, id: WarningId) -> bool {
@@ -56,23 +83,6 @@ impl<E> Decision<E> {
     pub(crate) fn remark(&mut self, text: String) {
         if !self.outcome.notes.contains(&text) {
             self.outcome.notes.push(text);
-        }
-    }
-}
-
-impl<E> Clone for Decision<E> {
-    fn clone(&self) -> Self {
-        Self {
-            revision: self.revision,
-            source: self.source.clone(),
-            start: self.start.clone(),
-            stop: self.stop.clone(),
-            delayed: self.delayed.clone(),
-            serial_counter: self.serial_counter,
-            fates: self.fates.clone(),
-            lapsed: self.lapsed.clone(),
-            outcome: self.outcome.clone(),
-            refusal: self.refusal.clone(),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::Timestamp;
-use warning::{Class, Key, MessageId, Warning};
+use warning::{Key, Warning};
 
 use crate::{AlertId, AlertStatus};
 
@@ -13,7 +13,8 @@ const AIR_LEAD: Duration = Duration::from_millis(250);
 /// It may also gain one part in this many, which is far more than a radio's oscillator does.
 const AIR_DRIFT: u32 = 1000;
 
-/// A moment by both of a cell's clocks. They part when a sink stalls or runs free.
+/// A moment by both of a cell's clocks. They differ when a sink stalls, or takes samples faster
+/// than real time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Now {
     /// The scheduler's time, in milliseconds.
@@ -41,7 +42,7 @@ impl Now {
         Duration::from_millis(self.air.saturating_sub(earlier.air))
     }
 
-    /// The time of day that the air time since `earlier` stands for, if that is yet to come.
+    /// If air time has run faster than the clock since `earlier`: when the clock will catch up.
     pub(crate) fn ahead_since(self, earlier: Self) -> Option<Timestamp> {
         let air = self.air_since(earlier);
         let least = air.saturating_sub(AIR_LEAD + air / AIR_DRIFT);
@@ -96,7 +97,7 @@ pub struct Record {
     pub alert: Option<(AlertId, AlertStatus)>,
     pub sent_at: Timestamp,
     pub expires: Option<Timestamp>,
-    /// In all runs, except those made ahead of the clock.
+    /// In all runs. Broadcasts in a recording that ran faster than real time do not count.
     pub broadcasts_done: u32,
 }
 
@@ -109,16 +110,9 @@ impl Record {
         self.alert.as_ref().map(|(id, _)| id)
     }
 
+    /// Whether it comes from a CAP alert with the status Actual.
     pub(crate) fn is_actual(&self) -> bool {
         matches!(self.alert, Some((_, AlertStatus::Actual)))
-    }
-
-    /// By its CAP status, or without one by its class.
-    pub(crate) fn is_drill(&self) -> bool {
-        match self.alert {
-            Some(_) => !self.is_actual(),
-            None => is_for_drills(self.key().message_id),
-        }
     }
 
     /// The broadcasts and the time that are left at `time`, if any.
@@ -136,18 +130,15 @@ impl Record {
     }
 }
 
-pub(crate) fn is_for_drills(message_id: MessageId) -> bool {
-    matches!(
-        message_id.class(),
-        Class::EtwsTest | Class::MonthlyTest | Class::Exercise | Class::LocalTest
-    )
-}
-
 /// A warning, where it came from and how far it has come.
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub id: WarningId,
     pub record: Record,
+    /// Its CAP status is not Actual, or phones show it as a test or an exercise.
+    pub is_drill: bool,
+    /// The scheduler does not have it yet, since it is still being stored.
+    pub is_held: bool,
     /// An earlier run left it.
     pub resumed: bool,
     /// When this run took it.

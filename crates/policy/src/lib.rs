@@ -4,6 +4,8 @@
 //!
 //! 1. [`Policy::decide`] gives a [`Decision`] or a [`Refusal`], and changes nothing.
 //! 2. [`Policy::apply`] carries a decision out, and gives its [`Effects`].
+//!    A cell with a state file calls [`Decision::hold`] first, and [`Policy::release`] once the
+//!    new warnings are stored.
 //! 3. [`Policy::handle_progress`] takes the scheduler's reports, and [`Policy::handle_timeout`]
 //!    is due at [`Policy::poll_timeout`].
 //!
@@ -24,7 +26,7 @@ mod tests;
 mod timeline;
 
 pub use alerts::{AlertFate, AlertLog, Fate};
-pub use carrier::{AnyCell, Carrier, Change, Load, MAX_SEGMENTS};
+pub use carrier::{Carrier, Change, Load, MAX_SEGMENTS, UnknownCarrier};
 pub use decision::{Decision, Outcome, Receipt};
 pub use entry::{End, Entry, Now, Progress, Record, WarningId};
 pub use event::{Effects, Event, Launch};
@@ -33,16 +35,20 @@ pub use request::{
     Action, Alert, AlertId, AlertStatus, LiveKey, Offer, Request, Selection, SerialChoice, Start,
 };
 pub use serials::{SerialLog, SerialUse};
-pub use state::{History, Policy};
-pub use timeline::Timed;
+pub use state::{History, Policy, Snapshot};
+pub use timeline::{Timed, Timeline, Unsent};
 
 /// How many warnings a cell holds at once, paused ones included.
 pub const MAX_WARNINGS: usize = 64;
 
+/// The answer to a [`Request`].
+pub type Answer = Result<Outcome, Refusal>;
+
 /// A running cell, as a link to the core network sees it.
-pub trait LiveCell: Send + Sync {
-    /// Decides a request and carries it out.
-    fn submit(&self, request: &Request) -> Result<Outcome, Refusal>;
+pub trait Broadcaster: Send + Sync {
+    /// Carries a request out, and returns without waiting for a disk. `reply` is called once,
+    /// perhaps later and on another thread.
+    fn submit_then(&self, request: &Request, reply: Box<dyn FnOnce(Answer) + Send>);
 
     /// The warnings that have not ended, oldest first.
     fn entries(&self) -> Vec<Entry>;

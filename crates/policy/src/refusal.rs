@@ -38,6 +38,8 @@ pub enum Refusal {
     Full,
     #[error("the scheduler has stopped taking commands")]
     Busy,
+    #[error("the cell is stopping")]
+    Closed,
     #[error(
         "warning {} {} is on air with other contents, and phones would ignore these: \
          give another serial or none, or cancel that warning first",
@@ -45,7 +47,7 @@ pub enum Refusal {
     )]
     Conflict(Key),
     #[error(
-        "it is a drill, and would take the place of warning {} {}, which is an actual alert: \
+        "it is a drill, and would take the place of warning {} {}, which is a real alert: \
          cancel that warning first",
         .0.message_id, .0.serial
     )]
@@ -57,7 +59,7 @@ pub enum Refusal {
     Superseded { alert: AlertId, fate: String },
     #[error("it has expired by the time that it would start ({0}); --replay sends it anyway")]
     Expired(Timestamp),
-    /// An Update has nothing to send, for this reason, and nothing on air to end.
+    /// A CAP message has nothing to send, for this reason, and nothing on air to end.
     #[error("{0}")]
     Unsent(String),
     /// What drives the policy has failed, as with a full disk.

@@ -5,7 +5,7 @@ use std::fmt;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use warning::values::{Choice, printable};
-use warning::{Composed, Key, Scope, Warning};
+use warning::{Composed, Key, Scope, ShownAs, Warning};
 
 use crate::Record;
 
@@ -26,7 +26,7 @@ pub enum Action {
         alert: Alert,
         unsent: Option<String>,
     },
-    /// An operator's or the core network's stop, which nothing holds back (rule 8).
+    /// An operator's or the core network's stop. It is never refused.
     Cancel(Selection),
     /// A warning that an earlier run has stored.
     Resume(Record),
@@ -55,7 +55,7 @@ impl Request {
     }
 
     /// What is left of an all-clear whose own text cannot be sent, for the `reason` given.
-    pub fn without_its_text(&self, reason: &str) -> Option<Self> {
+    pub(crate) fn without_its_text(&self, reason: &str) -> Option<Self> {
         let Action::Start(start) = &self.action else {
             return None;
         };
@@ -74,8 +74,8 @@ pub struct Start {
     /// What stops as they start, besides the alerts that `alert` references.
     pub replaces: Selection,
     pub live_key: LiveKey,
-    /// It may displace an Actual alert whatever its class, since the core network states no
-    /// status and its Write-Replace is binding (TS 36.413 8.12.1.2).
+    /// It is a core network's order. The cell obeys that even where a drill then replaces a real
+    /// alert (TS 36.413 8.12.1.2).
     pub is_binding: bool,
     /// Send the alert even though the cell has seen it before.
     pub again: bool,
@@ -93,6 +93,11 @@ impl Start {
         }
     }
 
+    pub(crate) fn is_drill(&self) -> bool {
+        let status = self.alert.as_ref().map(|alert| alert.status);
+        (self.offers.iter()).all(|offer| is_drill(&offer.warning, status))
+    }
+
     /// A core network's warning, as S1AP and NGAP treat it.
     pub fn write_replace(warning: Warning, replaces: Selection) -> Self {
         Self {
@@ -102,6 +107,12 @@ impl Start {
             ..Self::one(Offer::exact(warning))
         }
     }
+}
+
+/// The one rule that tells a drill from a real alert. `status` is that of its CAP alert.
+pub(crate) fn is_drill(warning: &Warning, status: Option<AlertStatus>) -> bool {
+    status.is_some_and(|status| status != AlertStatus::Actual)
+        || warning.shown_as() == ShownAs::Test
 }
 
 /// What becomes of other contents under the key of a warning that is on air. They never go out,
@@ -184,14 +195,17 @@ impl Selection {
 pub struct Alert {
     pub id: AlertId,
     pub status: AlertStatus,
+    /// CAP's `sent`. It orders the versions of an alert whose sender uses one identifier for all.
+    pub sent: Option<Timestamp>,
     /// The earlier alerts that it updates or cancels.
     pub references: Vec<AlertId>,
-    /// It says that they are over, so they end even if it cannot itself be sent (rule 8).
+    /// It says that they are over, so they end even if it cannot itself be sent.
     pub is_all_clear: bool,
 }
 
-/// What tells one alert from another: a sender never uses an identifier twice (CAP 3.2.1).
+/// What tells one alert from another (CAP 1.2 section 3.2.1).
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct AlertId {
     pub sender: String,
     pub identifier: String,

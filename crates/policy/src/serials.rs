@@ -1,4 +1,4 @@
-//! The one serial picker, and the keys that phones may still remember.
+//! Picks serial numbers, and remembers the keys that phones may still remember.
 
 use std::collections::{HashSet, VecDeque};
 

@@ -7,7 +7,10 @@ use std::time::Duration;
 use jiff::Timestamp;
 use warning::{Key, Scope, Warning};
 
-use crate::{AlertLog, Decision, Effects, End, Entry, Event, Launch, Load, Now};
+use crate::{
+    AlertLog, Answer, Carrier, Decision, Effects, End, Entry, Event, Launch, Load, Now, Refusal,
+    Request,
+};
 use crate::{MAX_WARNINGS, Progress, Record, SerialLog, WarningId, push_bounded};
 
 /// How many warnings are still listed after their end.
@@ -30,7 +33,7 @@ impl History {
     }
 }
 
-/// A warning that the scheduler has.
+/// A warning that has been admitted, and has not ended.
 #[derive(Debug)]
 pub(crate) struct Live<E> {
     pub entry: Entry,
@@ -52,7 +55,17 @@ impl<E> Live<E> {
         }
     }
 
-    /// No bound is stated past the warning's end (rule 5).
+    fn launch(&mut self, now: Now, effects: &mut Effects<E>) {
+        (self.entry.started, self.entry.is_held) = (now, false);
+        effects.events.push(Event::Started(self.entry.clone()));
+        effects.start.push(Launch {
+            id: self.entry.id,
+            warning: Arc::clone(&self.rest),
+            encoded: Arc::clone(&self.encoded),
+        });
+    }
+
+    /// No bound is stated past the warning's end.
     pub fn state_bound(&mut self, bound: Duration) {
         self.entry.reach_all_within = self.entry.lasts(bound).then_some(bound);
     }
@@ -68,12 +81,26 @@ impl<E> Clone for Live<E> {
     }
 }
 
-/// A warning that has ended on air while air time ran ahead of the clock, as in a recording.
-/// It stays stored until the clock has caught up.
+/// A recording runs faster than real time, so a warning can finish in it early. The state file
+/// keeps such a warning until its real end time, so that a restart resumes it.
 #[derive(Clone, Debug)]
-pub(crate) struct Outrun {
+pub(crate) struct EndedEarly {
     pub entry: Entry,
     until: Timestamp,
+}
+
+/// What a policy holds at one moment, whatever its carrier.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    /// It rises whenever a warning starts or ends, or the fate of an alert is noted.
+    pub revision: u64,
+    /// The warnings that have not ended, oldest first.
+    pub entries: Vec<Entry>,
+    /// The latest warnings that have ended, in the order of their ends.
+    pub ended: Arc<VecDeque<Entry>>,
+    /// The warnings that a restart is to resume, oldest first.
+    pub records: Vec<Record>,
+    pub history: Arc<History>,
 }
 
 /// What a cell has on air. `E` is its carrier's form of a warning. A clone is cheap, so that a
@@ -82,21 +109,24 @@ pub(crate) struct Outrun {
 pub struct Policy<E> {
     /// The oldest first.
     pub(crate) live: Vec<Live<E>>,
-    pub(crate) outrun: Vec<Outrun>,
+    pub(crate) ended_early: Vec<EndedEarly>,
     ended: Arc<VecDeque<Entry>>,
     pub(crate) history: Arc<History>,
     pub(crate) scope: Scope,
     pub(crate) next_id: u64,
     pub(crate) revision: u64,
+    /// While this is set, every new warning is refused with it. Stops are still carried out.
+    pub obstacle: Option<Refusal>,
 }
 
 impl<E> Clone for Policy<E> {
     fn clone(&self) -> Self {
         Self {
             live: self.live.clone(),
-            outrun: self.outrun.clone(),
+            ended_early: self.ended_early.clone(),
             ended: Arc::clone(&self.ended),
             history: Arc::clone(&self.history),
+            obstacle: self.obstacle.clone(),
             ..*self
         }
     }
@@ -107,12 +137,13 @@ impl<E> Policy<E> {
     pub fn new(history: History, scope: Scope) -> Self {
         Self {
             live: Vec::new(),
-            outrun: Vec::new(),
+            ended_early: Vec::new(),
             ended: Arc::default(),
             history: Arc::new(history),
             scope,
             next_id: 0,
             revision: 0,
+            obstacle: None,
         }
     }
 
@@ -126,26 +157,33 @@ impl<E> Policy<E> {
         self.live.iter().map(|live| &live.entry)
     }
 
-    /// The latest warnings that have ended, in the order of their ends.
-    pub fn ended(&self) -> impl DoubleEndedIterator<Item = &Entry> {
-        self.ended.iter()
+    /// Takes what an earlier run has stored.
+    pub fn set_history(&mut self, history: History) {
+        self.history = Arc::new(history);
+        self.revision += 1;
     }
 
-    pub fn history(&self) -> &History {
-        &self.history
+    /// See [`Snapshot::revision`].
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
-    /// The warnings that a restart is to resume, oldest first.
-    pub fn records(&self) -> Vec<Record> {
-        let mut entries: Vec<&Entry> = self.stored().collect();
-        entries.sort_by_key(|entry| entry.id);
-        entries.iter().map(|entry| entry.record.clone()).collect()
+    pub fn snapshot(&self) -> Snapshot {
+        let mut stored: Vec<&Entry> = self.stored().collect();
+        stored.sort_by_key(|entry| entry.id);
+        Snapshot {
+            revision: self.revision,
+            entries: self.entries().cloned().collect(),
+            ended: Arc::clone(&self.ended),
+            records: stored.iter().map(|entry| entry.record.clone()).collect(),
+            history: Arc::clone(&self.history),
+        }
     }
 
-    /// Their entries, in no order.
-    pub fn stored(&self) -> impl Iterator<Item = &Entry> {
-        let outrun = self.outrun.iter().map(|outrun| &outrun.entry);
-        self.entries().chain(outrun)
+    /// The warnings that a restart is to resume, in no order.
+    pub(crate) fn stored(&self) -> impl Iterator<Item = &Entry> {
+        let ended_early = self.ended_early.iter().map(|early| &early.entry);
+        self.entries().chain(ended_early)
     }
 
     /// Whether nothing has started or ended since `decision` was made.
@@ -153,35 +191,42 @@ impl<E> Policy<E> {
         decision.revision == self.revision
     }
 
+    /// Decides a request and carries it out. Even a refused one can have effects.
+    pub fn submit(
+        &mut self,
+        request: &Request,
+        now: Now,
+        carrier: &impl Carrier<Encoded = E>,
+    ) -> (Answer, Effects<E>) {
+        let decision = self.decide(request, now, carrier);
+        (decision.answer(), self.apply(decision, now))
+    }
+
     /// Carries out a decision that [is current](Self::is_current).
     pub fn apply(&mut self, decision: Decision<E>, now: Now) -> Effects<E> {
-        debug_assert!(self.is_current(&decision));
+        assert!(self.is_current(&decision), "the decision is out of date");
         self.revision += u64::from(decision.changes_state());
         let mut effects = Effects::default();
         for (id, end) in decision.stop {
             self.stop(id, end, Some(&decision.source), now, &mut effects);
         }
         for mut live in decision.start {
-            live.entry.started = now;
             self.next_id = live.entry.id.0 + 1;
             self.note_use(live.entry.key(), now.wall);
             Arc::make_mut(&mut self.history).serials.counter = decision.serial_counter;
-            effects.events.push(Event::Started(live.entry.clone()));
-            effects.start.push(Launch {
-                id: live.entry.id,
-                warning: Arc::clone(&live.rest),
-                encoded: Arc::clone(&live.encoded),
-            });
+            if !live.entry.is_held {
+                live.launch(now, &mut effects);
+            }
             self.live.push(live);
         }
         // A restart must find room for all that is stored.
-        let surplus = (self.live.len() + self.outrun.len()).saturating_sub(MAX_WARNINGS);
-        self.outrun.drain(..surplus);
+        let surplus = (self.live.len() + self.ended_early.len()).saturating_sub(MAX_WARNINGS);
+        self.ended_early.drain(..surplus);
         for (id, bound) in decision.delayed {
             effects.events.extend(self.restate(id, bound, now));
         }
-        for (status, fate) in decision.fates {
-            Arc::make_mut(&mut self.history).alerts.note(status, fate);
+        for (is_drill, fate) in decision.fates {
+            Arc::make_mut(&mut self.history).alerts.note(is_drill, fate);
         }
         if let Some(record) = decision.lapsed {
             let end = record.expires.map_or(now.wall, |end| end.min(now.wall));
@@ -194,6 +239,46 @@ impl<E> Policy<E> {
         };
         (effects.events).extend(decision.outcome.notes.into_iter().map(remark));
         effects
+    }
+
+    /// Hands [held](Decision::hold) warnings to the scheduler, unless they have been stopped
+    /// meanwhile. Their bounds count from now.
+    pub fn release(
+        &mut self,
+        ids: &[WarningId],
+        now: Now,
+        carrier: &impl Carrier<Encoded = E>,
+    ) -> Effects<E> {
+        let mut decision = Decision::empty(self, "");
+        decision.start = self.take_held(ids);
+        let decision = self.work_out_bounds(decision, now, carrier);
+        let mut effects = Effects::default();
+        for mut live in decision.start {
+            live.launch(now, &mut effects);
+            self.live.push(live);
+        }
+        self.live.sort_by_key(|live| live.entry.id);
+        for (id, bound) in decision.delayed {
+            effects.events.extend(self.restate(id, bound, now));
+        }
+        effects
+    }
+
+    /// Forgets [held](Decision::hold) warnings that could not be stored.
+    pub fn abandon(&mut self, ids: &[WarningId]) {
+        for Live { entry, .. } in self.take_held(ids) {
+            self.revision += 1;
+            let history = Arc::make_mut(&mut self.history);
+            history.serials.uses.retain(|used| used.key != entry.key());
+            if let Some(alert) = entry.record.alert_id() {
+                history.alerts.forget_sending(alert, entry.is_drill);
+            }
+        }
+    }
+
+    fn take_held(&mut self, ids: &[WarningId]) -> Vec<Live<E>> {
+        let is_meant = |live: &mut Live<E>| live.entry.is_held && ids.contains(&live.entry.id);
+        self.live.extract_if(.., is_meant).collect()
     }
 
     /// Takes the scheduler's latest report on a warning, which may repeat an earlier one.
@@ -216,7 +301,7 @@ impl<E> Policy<E> {
         if let Some(end) = progress.end {
             let entry = self.live.remove(index).entry;
             events.push(self.retire(&entry, end, None, now));
-            (self.outrun).extend(ahead_until.map(|until| Outrun { entry, until }));
+            (self.ended_early).extend(ahead_until.map(|until| EndedEarly { entry, until }));
         }
         events
     }
@@ -224,17 +309,17 @@ impl<E> Policy<E> {
     /// When [`Self::handle_timeout`] next has something to do.
     pub fn poll_timeout(&self) -> Option<Timestamp> {
         let expiries = self.stored().filter_map(|entry| entry.record.expires);
-        let caught_up = self.outrun.iter().map(|outrun| outrun.until);
+        let caught_up = self.ended_early.iter().map(|early| early.until);
         expiries.chain(caught_up).min()
     }
 
-    /// The one rule of expiry: a warning ends when either clock says so. The scheduler counts
+    /// A warning ends when either clock says so. The scheduler counts
     /// air time, and this counts the time of day, which goes on while a sink is stalled.
     pub fn handle_timeout(&mut self, now: Now) -> Effects<E> {
         let is_over = |entry: &Entry| entry.record.expires.is_some_and(|end| end <= now.wall);
-        let before = self.outrun.len();
-        (self.outrun).retain(|outrun| outrun.until > now.wall && !is_over(&outrun.entry));
-        self.revision += u64::from(self.outrun.len() != before);
+        let before = self.ended_early.len();
+        (self.ended_early).retain(|early| early.until > now.wall && !is_over(&early.entry));
+        self.revision += u64::from(self.ended_early.len() != before);
         let over = self.entries().filter(|entry| is_over(entry));
         let mut effects = Effects::default();
         for id in over.map(|entry| entry.id).collect::<Vec<_>>() {
@@ -251,10 +336,10 @@ impl<E> Policy<E> {
         now: Now,
         effects: &mut Effects<E>,
     ) {
-        self.outrun.retain(|outrun| outrun.entry.id != id);
+        self.ended_early.retain(|early| early.entry.id != id);
         if let Some(index) = self.live.iter().position(|live| live.entry.id == id) {
             let entry = self.live.remove(index).entry;
-            effects.stop.push((id, end));
+            effects.stop.extend((!entry.is_held).then_some((id, end)));
             effects.events.push(self.retire(&entry, end, source, now));
         }
     }
@@ -271,7 +356,10 @@ impl<E> Policy<E> {
     /// Lengthens the bound of a warning that some handsets may not have yet.
     fn restate(&mut self, id: WarningId, from_now: Duration, now: Now) -> Option<Event> {
         let live = self.live.iter_mut().find(|live| live.entry.id == id)?;
-        let stated = live.entry.reach_all_within?;
+        let stated = live
+            .entry
+            .reach_all_within
+            .filter(|_| !live.entry.is_held)?;
         let elapsed = now.air_since(live.entry.started);
         (elapsed < stated && stated < elapsed + from_now).then(|| {
             live.state_bound(elapsed + from_now);

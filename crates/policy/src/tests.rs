@@ -1,4 +1,4 @@
-//! What only the policy itself shows. tests/program/ways_in.rs has the table of scenarios, and the
+//! What only the policy itself shows. tests/program/ways_in has the table of scenarios, and the
 //! service's tests have the rules under random requests.
 
 use std::time::Duration;
@@ -7,20 +7,11 @@ use warning::{Draft, MessageId};
 
 use super::*;
 
-struct Cell(Policy<()>);
+struct TestPolicy(Policy<()>);
 
-impl Cell {
+impl TestPolicy {
     fn submit(&mut self, request: &Request) -> Result<Outcome, Refusal> {
-        let now = Now::simulated(0);
-        let decision = self.0.decide(request, now, &AnyCell)?;
-        let answer = decision.answer();
-        drop(self.0.apply(decision, now));
-        answer
-    }
-
-    fn alerts(&self) -> Vec<&str> {
-        let alerts = self.0.entries().filter_map(|entry| entry.record.alert_id());
-        alerts.map(|id| &id.identifier[..]).collect()
+        self.0.submit(request, Now::simulated(0), &UnknownCarrier).0
     }
 }
 
@@ -35,6 +26,7 @@ fn alert(identifier: &str, status: AlertStatus, message_id: u16) -> Request {
     let alert = Alert {
         id: AlertId { sender, identifier },
         status,
+        sent: None,
         references: Vec::new(),
         is_all_clear: false,
     };
@@ -43,11 +35,10 @@ fn alert(identifier: &str, status: AlertStatus, message_id: u16) -> Request {
 
 #[test]
 fn a_decision_changes_nothing_and_is_out_of_date_after_another() {
-    let mut cell = Cell(Policy::simulated());
+    let mut cell = TestPolicy(Policy::simulated());
     let decision = cell
         .0
-        .decide(&text(4380), Now::simulated(0), &AnyCell)
-        .unwrap();
+        .decide(&text(4380), Now::simulated(0), &UnknownCarrier);
     assert!(cell.0.is_current(&decision) && cell.0.entries().count() == 0);
     let [rehearsed, real] = [decision.answer(), cell.submit(&text(4380))]
         .map(|answer| answer.unwrap().warnings[0].entry.key());
@@ -56,35 +47,41 @@ fn a_decision_changes_nothing_and_is_out_of_date_after_another() {
 }
 
 #[test]
-fn drills_that_fill_the_cell_give_way_to_an_actual_alert_and_to_nothing_else() {
-    let mut cell = Cell(Policy::simulated());
-    for _ in 0..MAX_WARNINGS {
-        cell.submit(&text(4380)).unwrap();
-    }
-    let drill = alert("drill", AlertStatus::Exercise, 4381);
-    assert_eq!(cell.submit(&drill).unwrap_err(), Refusal::Full);
-    let outcome = cell
-        .submit(&alert("real", AlertStatus::Actual, 4371))
-        .unwrap();
-    assert_eq!((outcome.stopped.len(), cell.alerts()), (1, vec!["real"]));
+fn an_actual_alert_that_was_tried_as_a_test_can_still_be_sent_and_is_not_replaced_by_its_trial() {
+    let mut cell = TestPolicy(Policy::simulated());
+    let [trial, real] = [4380, 4371].map(|id| alert("a", AlertStatus::Actual, id));
+    cell.submit(&trial).unwrap();
+    let outcome = cell.submit(&real).unwrap();
+    assert!(!outcome.warnings[0].already_on_air && outcome.stopped[0].is_drill);
+    let outcome = cell.submit(&trial.with(|start| start.again = true));
+    assert!(outcome.unwrap().stopped.is_empty());
 }
 
 #[test]
-fn an_etws_test_does_not_take_the_place_of_an_actual_one_unless_the_core_network_says_so() {
-    let mut cell = Cell(Policy::simulated());
-    cell.submit(&alert("quake", AlertStatus::Actual, 4352))
+fn a_held_warning_can_be_stopped_released_or_abandoned() {
+    let (mut cell, now) = (TestPolicy(Policy::simulated()), Now::simulated(0));
+    let requests =
+        ["stopped", "released", "abandoned"].map(|id| alert(id, AlertStatus::Actual, 4371));
+    let [stopped, released, abandoned] = requests.each_ref().map(|request| {
+        let mut decision = cell.0.decide(request, now, &UnknownCarrier);
+        decision.hold();
+        let entry = decision.answer().unwrap().warnings.remove(0).entry;
+        assert!(cell.0.apply(decision, now).start.is_empty());
+        entry
+    });
+    cell.submit(&Request::cancel("a test", Selection::key(stopped.key())))
         .unwrap();
-    for drill in [text(4355), alert("drill", AlertStatus::Test, 4352)] {
-        assert!(matches!(cell.submit(&drill), Err(Refusal::Drill(_))));
-    }
-    cell.submit(&text(4355).with(|start| start.is_binding = true))
-        .unwrap();
-    assert!(cell.alerts().is_empty());
+    cell.0.abandon(&[abandoned.id]);
+    let (all, later) = ([stopped.id, released.id, abandoned.id], Now::simulated(30));
+    let launches = cell.0.release(&all, later, &UnknownCarrier).start;
+    assert!(launches.iter().map(|launch| launch.id).eq([released.id]));
+    assert_eq!(cell.0.entries().next().unwrap().started, later);
+    assert!(cell.submit(&requests[2]).unwrap().notes.is_empty());
 }
 
 #[test]
 fn a_flood_of_drills_does_not_make_the_cell_forget_an_actual_alert() {
-    let mut cell = Cell(Policy::simulated());
+    let mut cell = TestPolicy(Policy::simulated());
     let (real, stop) = (
         alert("real", AlertStatus::Actual, 4371),
         Request::cancel("a test", Selection::Everything),
@@ -104,7 +101,7 @@ fn a_flood_of_drills_does_not_make_the_cell_forget_an_actual_alert() {
 
 #[test]
 fn the_next_timeout_is_the_earliest_end() {
-    let mut cell = Cell(Policy::simulated());
+    let mut cell = TestPolicy(Policy::simulated());
     for seconds in [9, 4] {
         let lifetime = Some(Duration::from_secs(seconds));
         cell.submit(&text(4380).with(|start| start.offers[0].warning.lifetime = lifetime))

@@ -36,7 +36,7 @@ pub use signal::{Signal, Standard};
 pub use sink::{Context, Sink};
 pub use soapy::DeviceArgs;
 pub use source::{Source, SourceOptions, Tuner, parse_hertz, parse_rate};
-pub use system::stop_on_signals;
+pub use system::{stop_on_signals, survive_file_size_limit};
 pub use tuning::{Role, Tuning};
 pub use zmq::Address;
 

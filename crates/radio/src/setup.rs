@@ -149,6 +149,7 @@ impl SinkOptions {
             addresses: self.zmq.clone(),
             uplinks: self.drain_uplink.clone(),
             realtime: self.realtime,
+            bound: Default::default(),
         })
     }
 
@@ -278,7 +279,11 @@ impl fmt::Display for Setup {
         match &self.target {
             Target::Discard => write!(f, "discarded")?,
             Target::File(path, _) => write!(f, "to {path:?}")?,
-            Target::Zmq(to) => write!(f, "over ZeroMQ at {}", zmq::list(&to.addresses))?,
+            Target::Zmq(to) => write!(
+                f,
+                "over ZeroMQ at {}",
+                zmq::list(to.bound.get().unwrap_or(&to.addresses))
+            )?,
             Target::Memory(_) => write!(f, "to a listener in memory")?,
             Target::Device(radio) => write!(f, "to the device {radio}")?,
         }

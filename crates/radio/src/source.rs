@@ -1,11 +1,14 @@
 //! Where `listen` takes its samples from: the trait, and the flags that choose a source.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use num_complex::Complex32;
 
+use crate::band;
 use crate::conditioned::condition;
 use crate::config::{self, Carrier};
 use crate::format::Format;
@@ -13,7 +16,6 @@ use crate::recording::{self, FileSource};
 use crate::sigmf;
 use crate::soapy::{DeviceArgs, Radio};
 use crate::zmq::{Address, ZmqSource};
-use crate::{band, stop_on_signals};
 
 const DEFAULT_WAIT: Duration = Duration::from_secs(10);
 /// That of the default cell, of 25 PRB.
@@ -109,13 +111,12 @@ impl SourceOptions {
     }
 
     /// Opens the source, centred on the cell and at a multiple of 1.92 Msps.
-    /// From here on, SIGINT and SIGTERM end its stream.
-    pub fn open(&self) -> Result<Box<dyn Source>> {
-        condition(self.open_as_it_is()?, self.offset.unwrap_or(0.0))
+    /// Setting `stop` ends its stream.
+    pub fn open(&self, stop: Arc<AtomicBool>) -> Result<Box<dyn Source>> {
+        condition(self.open_as_it_is(stop)?, self.offset.unwrap_or(0.0))
     }
 
-    fn open_as_it_is(&self) -> Result<Box<dyn Source>> {
-        let stop = stop_on_signals();
+    fn open_as_it_is(&self, stop: Arc<AtomicBool>) -> Result<Box<dyn Source>> {
         if let Some(path) = &self.file {
             let source = FileSource::open(path, self.rate, self.format, stop)?;
             Ok(Box::new(source))

@@ -2,12 +2,15 @@
 #![allow(unsafe_code)]
 
 use std::io;
-use std::os::fd::{AsFd, AsRawFd};
+use std::num::NonZero;
+use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use rustix::event::{PollFd, PollFlags};
+use rustix::thread::CpuSet;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::low_level;
 
 use crate::STOP_POLL;
@@ -16,7 +19,7 @@ use crate::STOP_POLL;
 const PATIENCE_MS: u64 = 2000;
 static FIRST_SIGNAL_MS: AtomicU64 = AtomicU64::new(u64::MAX);
 
-/// The flag that SIGINT and SIGTERM set; every call gives the same one.
+/// The flag that SIGINT, SIGTERM and SIGHUP set; every call gives the same one.
 /// Should a driver hang, another signal two seconds or more after the first ends the process.
 pub fn stop_on_signals() -> Arc<AtomicBool> {
     static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
@@ -29,14 +32,16 @@ pub fn stop_on_signals() -> Arc<AtomicBool> {
     STOP.clone()
 }
 
-/// Whether SIGINT or SIGTERM has come. The stop flag is set by a cell's own end too.
+/// Whether such a signal has come. The stop flag is set by a cell's own end too.
 pub(super) fn was_signalled() -> bool {
     FIRST_SIGNAL_MS.load(Ordering::Relaxed) != u64::MAX
 }
 
 fn handle_signals(stop: &Arc<AtomicBool>) -> io::Result<()> {
     let start = Instant::now();
-    for signal in [SIGINT, SIGTERM] {
+    // A process under `nohup` is meant to outlive its terminal.
+    let hangup = (!is_ignored(SIGHUP)).then_some(SIGHUP);
+    for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
         let stop = stop.clone();
         let handler = move || {
             stop.store(true, Ordering::Relaxed);
@@ -49,29 +54,37 @@ fn handle_signals(stop: &Arc<AtomicBool>) -> io::Result<()> {
         // SAFETY: the handler uses only atomics, clock_gettime and _exit, all async-signal-safe.
         unsafe { low_level::register(signal, handler) }?;
     }
-    // With a handler, a limit on file size gives an error as a full disk does, and no core dump.
-    signal_hook::flag::register(SIGXFSZ, Arc::default())?;
     Ok(())
+}
+
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: zero is valid for every field of `sigaction`, and with a null action the call only
+    // writes the current one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Makes a limit on file size give an error, as a full disk does, and not kill the process.
+pub fn survive_file_size_limit() -> io::Result<()> {
+    signal_hook::flag::register(SIGXFSZ, Arc::default()).map(drop)
 }
 
 /// Waits for one poll of the stop flag at most, and says whether a read would return at once.
 pub(super) fn wait_until_readable(file: &impl AsFd) -> bool {
-    poll(file, libc::POLLIN)
+    poll(file, PollFlags::IN)
 }
 
 /// Waits for one poll of the stop flag at most, and says whether a write would return at once.
 pub(super) fn wait_until_writable(file: &impl AsFd) -> bool {
-    poll(file, libc::POLLOUT)
+    poll(file, PollFlags::OUT)
 }
 
-fn poll(file: &impl AsFd, events: libc::c_short) -> bool {
-    let mut request = libc::pollfd {
-        fd: file.as_fd().as_raw_fd(),
-        events,
-        revents: 0,
-    };
-    // SAFETY: the pointer is to one live `pollfd`, and the count is 1.
-    unsafe { libc::poll(&mut request, 1, STOP_POLL.as_millis() as libc::c_int) > 0 }
+fn poll(file: &impl AsFd, events: PollFlags) -> bool {
+    let patience = STOP_POLL.try_into().ok();
+    rustix::event::poll(&mut [PollFd::new(file, events)], patience.as_ref()) == Ok(1)
 }
 
 /// Puts the calling thread under SCHED_FIFO.
@@ -89,43 +102,23 @@ pub(super) fn set_fifo_priority(priority: u8) -> io::Result<()> {
 }
 
 /// Keeps the calling thread on one CPU.
-#[cfg(target_os = "linux")]
 pub(super) fn pin_to_cpu(cpu: usize) -> io::Result<()> {
-    if cpu >= libc::CPU_SETSIZE as usize {
+    if cpu >= CpuSet::MAX_CPU {
         return Err(io::ErrorKind::InvalidInput.into());
     }
-    // SAFETY: an all-zero `cpu_set_t` is the empty set, `cpu` is inside it, and its size is passed.
-    check(unsafe {
-        let mut set: libc::cpu_set_t = std::mem::zeroed();
-        libc::CPU_SET(cpu, &mut set);
-        libc::sched_setaffinity(0, size_of_val(&set), &set)
-    })
-}
-
-#[cfg(not(target_os = "linux"))]
-pub(super) fn pin_to_cpu(_: usize) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
+    let mut set = CpuSet::new();
+    set.set(cpu);
+    Ok(rustix::thread::sched_setaffinity(None, &set)?)
 }
 
 /// Asks that the calling thread's sleeps end on time, rather than up to 50 µs later.
 pub(super) fn sharpen_timers() {
-    #[cfg(target_os = "linux")]
-    // SAFETY: this request takes one integer and touches no memory. A refusal does no harm.
-    unsafe {
-        libc::prctl(libc::PR_SET_TIMERSLACK, 1 as libc::c_ulong);
-    }
+    // A refusal does no harm.
+    let _ = rustix::thread::set_current_timer_slack(NonZero::new(1));
 }
 
 /// Keeps what is mapped now in memory. Later mappings are left alone: under a limit on locked
 /// memory they would fail, and the real-time threads make none.
 pub(super) fn lock_memory() -> io::Result<()> {
-    // SAFETY: the call takes only flags, and changes no memory's contents.
-    check(unsafe { libc::mlockall(libc::MCL_CURRENT) })
-}
-
-fn check(result: libc::c_int) -> io::Result<()> {
-    match result {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
+    Ok(rustix::mm::mlockall(rustix::mm::MlockAllFlags::CURRENT)?)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use policy::{Decision, Effects, Entry, Event, MAX_WARNINGS, Now, Offer, Outcome, Policy};
+use policy::{Answer, Effects, Entry, Event, MAX_WARNINGS, Now, Offer, Policy};
 use policy::{Refusal, Request, Start};
 use warning::Warning;
 
@@ -16,7 +16,9 @@ pub const MAX_COMMANDS: usize = 4 * MAX_WARNINGS;
 #[derive(Debug)]
 pub struct Controller<T: Technology> {
     carrier: Arc<T>,
-    policy: Policy<T::Encoded>,
+    pub(crate) policy: Policy<T::Encoded>,
+    /// The scheduler's time, in ms, from which the policy's air times count.
+    pub(crate) first_subframe: u64,
     commands: Vec<Command<T>>,
     events: Vec<Event>,
     in_flight: Vec<Arc<Change<T>>>,
@@ -29,6 +31,7 @@ impl<T: Technology> Controller<T> {
         Self {
             carrier,
             policy,
+            first_subframe: 0,
             commands: Vec::new(),
             events: Vec::new(),
             in_flight: Vec::new(),
@@ -42,20 +45,17 @@ impl<T: Technology> Controller<T> {
         Self::new(carrier, Policy::simulated())
     }
 
-    pub fn carrier(&self) -> &Arc<T> {
-        &self.carrier
-    }
-
     /// As of the latest [`poll`](Self::poll).
     pub fn policy(&self) -> &Policy<T::Encoded> {
         &self.policy
     }
 
     /// Decides a request and carries it out.
-    pub fn submit(&mut self, request: &Request, now: Now) -> Result<Outcome, Refusal> {
+    pub fn submit(&mut self, request: &Request, now: Now) -> Answer {
         self.poll(now);
-        let decision = self.policy.decide(request, now, &*self.carrier)?;
-        self.apply(decision, now)
+        let (answer, effects) = self.policy.submit(request, now, &*self.carrier);
+        self.carry_out(effects);
+        answer
     }
 
     /// Starts one warning as it is, for a simulation or a test.
@@ -65,24 +65,18 @@ impl<T: Technology> Controller<T> {
         Ok(receipt.ok_or(Refusal::Empty)?.entry)
     }
 
-    /// Carries out a decision that [is current](Policy::is_current), and gives its answer.
-    pub fn apply(&mut self, decision: Decision<T::Encoded>, now: Now) -> Result<Outcome, Refusal> {
-        if decision.starts_something() {
-            self.check_not_busy()?;
-        }
-        let answer = decision.answer();
-        let effects = self.policy.apply(decision, now);
-        self.carry_out(effects);
-        answer
-    }
-
     /// Catches up with the scheduler and the clock, and frees what the scheduler has let go of.
     pub fn poll(&mut self, now: Now) {
         self.free_handled_commands();
+        if self.policy.obstacle != Some(Refusal::Closed) {
+            self.policy.obstacle = self.check_not_busy().err();
+        }
         self.admitted.retain_mut(|admitted| {
             // Unlike a look at the count, `get_mut` also makes the scheduler's last writes visible.
             let is_released = Arc::get_mut(admitted).is_some();
-            let progress = admitted.progress.read();
+            let mut progress = admitted.progress.read();
+            progress.first_page_at =
+                (progress.first_page_at).map(|at| at.saturating_sub(self.first_subframe));
             (self.events).extend(self.policy.handle_progress(admitted.id, progress, now));
             !is_released
         });
@@ -120,14 +114,14 @@ impl<T: Technology> Controller<T> {
         std::mem::take(&mut self.events)
     }
 
-    /// Leaves room in the queue for stopping every warning, one at a time (rule 8).
-    pub fn check_not_busy(&self) -> Result<(), Refusal> {
+    /// Leaves room in the queue for stopping every warning, one at a time.
+    fn check_not_busy(&self) -> Result<(), Refusal> {
         let waiting = self.in_flight.iter().filter(|c| Arc::strong_count(c) > 1);
         let has_room = waiting.count() < MAX_COMMANDS - MAX_WARNINGS;
         has_room.then_some(()).ok_or(Refusal::Busy)
     }
 
-    fn carry_out(&mut self, effects: Effects<T::Encoded>) {
+    pub(crate) fn carry_out(&mut self, effects: Effects<T::Encoded>) {
         self.events.extend(effects.events);
         let mut change = Change {
             stop: effects.stop,

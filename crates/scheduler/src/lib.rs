@@ -1,18 +1,23 @@
-//! What the LTE and NR schedulers share. No I/O, no clock and no threads: time is an argument.
+//! What the LTE and NR schedulers share. It does no I/O and starts no thread.
 //!
 //! A [`Controller`] holds a cell's policy, off the real-time threads, and turns its effects into
 //! [`Command`]s. The [`Scheduler`] takes those and reports through [`SharedProgress`], without
 //! locking, allocating or freeing. LTE and NR each add a [`Technology`], which says in which tick
 //! each block goes, and a [`Handset`], which says when an idle phone listens.
+//!
+//! Those take the time as an argument. In a live cell, a [`Dispatcher`] gives the controller a
+//! lock, a clock and a queue to the scheduler's thread.
 
 mod bound;
 mod broadcast;
 mod carries;
 mod command;
 mod controller;
+mod dispatcher;
 pub mod keys;
 mod losses;
 mod messages;
+mod metrics;
 #[macro_use]
 pub mod rrc;
 mod scheduler;
@@ -27,8 +32,10 @@ pub use broadcast::Broadcast;
 pub use carries::{Carries, Transmission};
 pub use command::{Admitted, Change, Command, SharedProgress};
 pub use controller::{Controller, MAX_COMMANDS};
+pub use dispatcher::{CommandQueue, Dispatcher, WallClock, open};
 pub use losses::{IfLost, Loss, REPORT_DEADLINE};
 pub use messages::Messages;
+pub use metrics::{Histogram, Metrics};
 pub use rrc::handset::Handset;
 pub use scheduler::{OnAir, Scheduler};
 pub use segment::{Cut, cut, split};

@@ -13,6 +13,7 @@ use crate::{
 /// A warning as its author writes it: the keys of a warning file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Draft {
     /// By default the monthly test, or the ETWS identifier that matches `warning_type`.
@@ -26,11 +27,13 @@ pub struct Draft {
     pub language: Option<Language>,
     /// What the phone shows. Only an ETWS primary notification needs none.
     pub text: Option<String>,
-    /// In place of `text`: CB Data (TS 23.041 9.4.2.2.5), which goes out unchanged.
+    /// In place of `text`: CB Data (TS 23.041 9.4.2.2.5), which goes out unchanged. A file has it
+    /// in hexadecimal.
     #[serde(
         with = "values::octets::optional",
         skip_serializing_if = "Option::is_none"
     )]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<String>))]
     pub cb_data: Option<Vec<u8>>,
     /// With `cb_data`: its data coding scheme (TS 23.038 clause 5).
     #[serde(
@@ -50,14 +53,17 @@ pub struct Draft {
     pub emergency_user_alert: Option<bool>,
     /// With `warning_type`: whether the phone shows a popup. By default it does.
     pub popup: Option<bool>,
-    /// From the start of one broadcast to the start of the next. By default there is no pause.
+    /// From the start of one broadcast to the start of the next, such as 60s. By default there is
+    /// no pause.
     #[serde(with = "values::optional_time")]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<String>))]
     pub repeat_every: Option<Duration>,
     /// How many broadcasts to make. By default, and with zero, until it is cancelled.
     #[serde(deserialize_with = "values::number")]
     pub broadcasts: u32,
     /// How long after the cell takes it the warning ends by itself.
     #[serde(with = "values::optional_time")]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<String>))]
     pub lifetime: Option<Duration>,
     /// Where phones that know their position show it. By default, in the whole cell.
     pub area: Option<Area>,
@@ -262,10 +268,8 @@ fn surprises(warning: &Warning) -> Vec<String> {
             "Phones read {named} as a list of alerts, not as text."
         ));
     } else if message_id.hidden_by_default() {
-        let setting = match message_id.class() {
-            Class::EtwsTest | Class::MonthlyTest | Class::Exercise | Class::LocalTest => {
-                "test alerts are turned on"
-            }
+        let setting = match message_id.shown_as() {
+            crate::ShownAs::Test => "test alerts are turned on",
             _ if message_id.is_additional_language() => "a second language is turned on",
             _ => "they are set up for it",
         };

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserializer, Serialize};
 
-use crate::MessageId;
 use crate::values::{choose, parse_number, scalar};
+use crate::{Disaster, MessageId, Warning};
 
 /// The kind of warning, which decides how a phone presents it and which setting turns it off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -45,6 +45,29 @@ pub enum Class {
     Reserved,
     /// Cell broadcast that is not a public warning.
     Other,
+}
+
+/// What a phone tells its user that a warning is. The policy, the reports and the console all
+/// take a warning for a test or for an emergency by this alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ShownAs {
+    /// A test or an exercise.
+    Test,
+    /// Neither a test nor an emergency: an operator's own message, or one for the phone itself.
+    Information,
+    Emergency,
+}
+
+impl Warning {
+    /// An ETWS warning type overrules the identifier, since phones name the warning after it.
+    #[doc(hidden)]
+    pub fn shown_as(&self) -> ShownAs {
+        match self.primary.as_ref().map(|it| it.warning_type.disaster()) {
+            Some(Some(Disaster::Test)) => ShownAs::Test,
+            Some(_) => ShownAs::Emergency,
+            None => self.key.message_id.shown_as(),
+        }
+    }
 }
 
 impl Class {
@@ -122,15 +145,22 @@ impl MessageId {
         }
     }
 
+    /// For a warning that has no ETWS warning type.
+    #[doc(hidden)]
+    pub fn shown_as(self) -> ShownAs {
+        use Class::*;
+        match self.class() {
+            EtwsTest | MonthlyTest | Exercise | LocalTest => ShownAs::Test,
+            Epws if matches!(self.0, 4411 | 4422) => ShownAs::Test,
+            Operator | GeofencingTrigger | EuInfo => ShownAs::Information,
+            _ => ShownAs::Emergency,
+        }
+    }
+
     /// Whether an Android phone on the test network shows nothing until a setting is changed.
     pub fn hidden_by_default(self) -> bool {
-        use Class::{Amber, Extreme, Presidential, PublicSafety, Severe};
-        let shown = matches!(self.0, 4352..=4354 | 4356)
-            || matches!(
-                self.class(),
-                Presidential | Extreme | Severe | Amber | PublicSafety
-            );
-        !shown || self.is_additional_language()
+        let has_channel = matches!(self.0, 4352..=4356 | 4370..=4399);
+        !has_channel || self.shown_as() != ShownAs::Emergency || self.is_additional_language()
     }
 
     /// Refuses an identifier that a cell must not send as a warning.
@@ -233,6 +263,19 @@ mod tests {
         let shown = (0..=u16::MAX).filter(|id| !MessageId(*id).hidden_by_default());
         let expected = [4352, 4353, 4354, 4356].into_iter().chain(4370..=4379);
         assert!(shown.eq(expected.chain([4396])));
+    }
+
+    #[test]
+    fn the_tests_are_those_of_the_standard_and_a_warning_type_overrules_the_identifier() {
+        let tests = (0..=u16::MAX).filter(|id| MessageId(*id).shown_as() == ShownAs::Test);
+        assert!(tests.eq([4355, 4380, 4381, 4393, 4394, 4398, 4399, 4411, 4422]));
+        let shown_as = |id, disaster| {
+            let mut draft = crate::Draft::from_text("x");
+            (draft.message_id, draft.warning_type) = (Some(MessageId(id)), Some(disaster));
+            draft.compose().unwrap().warning.shown_as()
+        };
+        assert_eq!(shown_as(4352, Disaster::Test), ShownAs::Test);
+        assert_eq!(shown_as(4355, Disaster::Tsunami), ShownAs::Emergency);
     }
 
     #[test]

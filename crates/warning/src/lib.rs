@@ -12,6 +12,8 @@ mod exact;
 mod gsm7;
 mod identifier;
 mod message;
+#[cfg(feature = "openapi")]
+mod openapi;
 mod pages;
 mod plmn;
 mod scope;
@@ -25,7 +27,7 @@ pub use coding::Coding;
 pub use coding::{Alphabet, Language};
 pub use draft::{Composed, Draft};
 pub use error::Error;
-pub use identifier::Class;
+pub use identifier::{Class, ShownAs};
 pub use message::{Content, Key, MessageId, Primary, Serial, Warning, WarningType};
 pub use pages::Text;
 pub use pages::{MAX_PAGES, PAGE_OCTETS};

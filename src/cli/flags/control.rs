@@ -3,8 +3,6 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
-use control::{Server, Service};
-
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(id = "control-args")]
 #[command(next_help_heading = "Control", about = None, long_about = None)]
@@ -16,15 +14,6 @@ pub(crate) struct ControlFlags {
     /// Where the API listens: IP:PORT, or a port on loopback [default: a free port on loopback]
     #[arg(long, value_name = "ADDRESS", requires = "state", value_parser = parse_address)]
     pub control: Option<SocketAddr>,
-}
-
-impl ControlFlags {
-    /// Starts the API if the flags ask for it.
-    pub fn serve(&self, service: &Service) -> anyhow::Result<Option<Server>> {
-        let address = self.control.unwrap_or((Ipv4Addr::LOCALHOST, 0).into());
-        let start = |folder| Server::start(address, folder, service.clone());
-        self.state.as_deref().map(start).transpose()
-    }
 }
 
 pub(crate) fn parse_address(text: &str) -> Result<SocketAddr, String> {

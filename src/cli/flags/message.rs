@@ -117,6 +117,11 @@ impl Given {
         self.submission.sendable().context(self.source)
     }
 
+    pub(crate) fn timed(&self) -> policy::Timed {
+        let (at, request) = (self.at, self.submission.request(&self.source));
+        policy::Timed { at, request }
+    }
+
     pub(crate) fn log_notes(&self) {
         for note in self.submission.all_notes() {
             info!("{}: {note}", self.source);

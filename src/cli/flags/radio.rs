@@ -64,14 +64,6 @@ pub(crate) struct SinkFlags {
 }
 
 impl SinkFlags {
-    /// No sink, at the pace of the wall clock.
-    pub(crate) fn in_real_time() -> Self {
-        Self {
-            realtime: true,
-            ..Self::default()
-        }
-    }
-
     pub(crate) fn options(&self) -> radio::SinkOptions {
         let flags = self.clone();
         radio::SinkOptions {

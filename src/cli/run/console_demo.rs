@@ -9,12 +9,12 @@ use phy::Complex32;
 use radio::Source;
 use serde_json::json;
 
-use super::{Args, run_with};
-use crate::cli::flags::{CellFlags, ControlFlags, PagingFlags, SinkFlags};
+use crate::cli::flags::{CellFlags, PagingFlags};
 use crate::cli::output;
+use cell::LiveOptions;
 
 /// An idle handset in the cell.
-pub(super) struct Phone {
+struct Phone {
     identity: u16,
     json: bool,
 }
@@ -27,27 +27,30 @@ pub(in crate::cli) fn run(
     json: bool,
 ) -> Result<()> {
     let folder = tempfile::tempdir().context("cannot make a state folder for the demo")?;
-    let state = Some(folder.path().to_owned());
-    let args = Args {
-        cell,
-        paging,
-        json,
-        sink: SinkFlags::in_real_time(),
-        control: ControlFlags { state, control },
-        ..Args::default()
+    let mut options = LiveOptions {
+        to_memory: true,
+        state: Some(folder.path().to_owned()),
+        control,
+        ..LiveOptions::default()
     };
-    run_with(args, Some(Phone { identity, json }))
+    options.sink.realtime = true;
+    let mut cell = super::start(&cell.load(&paging)?, options)?;
+    let samples = cell.take_samples();
+    let (samples, server) = samples
+        .zip(cell.server())
+        .context("the cell has no console")?;
+    Phone { identity, json }.start(samples, server)?;
+    super::run_to_the_end(cell, None, json)
 }
 
 impl Phone {
     /// Prints the console's link, and listens on a thread of its own until the samples end.
-    pub(super) fn start(self, source: Box<dyn Source>, server: &Server) -> Result<()> {
+    fn start(self, source: Box<dyn Source>, server: &Server) -> Result<()> {
         let options = Options {
             identity: Some(self.identity),
             ..Options::default()
         };
-        let mut listener = Listener::new(source.sample_rate(), options)?;
-        listener.set_centre_frequency(source.frequency());
+        let listener = Listener::of(&*source, options)?;
         let (link, feed) = (server.console_link(), server.feed());
         if self.json {
             output::json(&json!({"event": "console", "link": link}))?;

@@ -9,10 +9,10 @@ use tracing::Level;
 use warning::values;
 
 use super::common::CommonArgs;
-use crate::cli::files::Files;
 use crate::cli::flags::{CellFlags, Given, MessageFlags, TimedFile, sweep};
 use crate::cli::{listen, output};
 use cell::CellFile;
+use cell::Files;
 use cell::{CellSummary, LteOrNr, OwnCell, Rat, either};
 use jiff::Timestamp;
 use radio::capture::Pcap;
@@ -249,21 +249,20 @@ impl Args {
     }
 
     fn scenario(&self, requests: &[Given], characters: Option<u16>) -> Result<Scenario> {
-        let mut scenario = Scenario::new(Timestamp::now(), self.duration);
+        let mut first = None;
         if let Some(characters) = characters {
             let draft = Draft::from_text(&"x".repeat(characters.into()));
             let source = format!("--characters {characters}");
-            let request =
+            let submission =
                 alert_files::from_draft(draft, &self.warning.options()).context(source.clone())?;
-            scenario.add(0, request.request(&source))?;
+            first = Some(Given {
+                at: std::time::Duration::ZERO,
+                source,
+                submission,
+            });
         }
-        for given in requests {
-            scenario.add(
-                given.at.as_millis() as u64,
-                given.submission.request(&given.source),
-            )?;
-        }
-        Ok(scenario)
+        let timeline = first.iter().chain(requests).map(Given::timed).collect();
+        Scenario::new(timeline, Timestamp::now(), self.duration)
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::cli::files::Files;
 use crate::cli::flags::PagingFlags;
+use cell::Files;
 use simulate::report::{Distribution, write_plot};
 use warning::values;
 

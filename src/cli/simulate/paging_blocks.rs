@@ -9,9 +9,9 @@ use serde::Serialize;
 use warning::values;
 
 use super::common::CommonArgs;
-use crate::cli::files::Files;
 use crate::cli::output;
 use cell::CellFile;
+use cell::Files;
 use lte::paging_blocks::{BLOCK_SIZES, MAX_CONTENT_OCTETS, block_octets_for};
 use lte::rrc::{Nb, PagingConfig};
 use lte::schedule::PagingBlocks;

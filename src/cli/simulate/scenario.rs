@@ -8,9 +8,9 @@ use serde::Serialize;
 use warning::values;
 
 use super::common::CommonArgs;
-use crate::cli::files::Files;
 use crate::cli::flags::{Given, MessageFlags};
 use alert_files::key_files;
+use cell::Files;
 use simulate::scenario::Scenario;
 use umts_gsm::{Broadcast, Policy};
 use warning::signing::{SecretKey, Trust};

@@ -33,7 +33,12 @@ pub fn play(scenario: &Scenario) -> (Vec<bool>, Vec<warncast_receipt>) {
                 lifetime_ms: composed.lifetime.unwrap_or_default().as_millis() as u32,
                 ..with_text(&text)
             };
-            receipts.push(cell.start(&warning).unwrap());
+            match cell.start(&warning) {
+                Ok(receipt) => receipts.push(receipt),
+                Err(refusal) => {
+                    assert!(format!("{refusal:?}").contains(scenario.told) && scenario.is_refused)
+                }
+            }
         }
         assert_eq!(cell.tick(tti as u32, &mut empty_plan()), WARNCAST_OK);
     }

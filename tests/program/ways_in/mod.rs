@@ -207,7 +207,16 @@ fn by_s1ap() {
             started.extend(written_keys(&lab.json_lines(&Vec::from_iter(command))));
         }
         started.dedup();
-        scenario.wait_for_outcome(&cell, &started);
+        let obeyed = Scenario {
+            in_force: vec![false, true],
+            ..Scenario::default()
+        };
+        let expected = if scenario.is_obeyed_from_a_core {
+            &obeyed
+        } else {
+            scenario
+        };
+        expected.wait_for_outcome(&cell, &started);
         assert!(!cell.api.texts().contains(&"Two".to_owned()));
     });
 }

@@ -25,6 +25,8 @@ pub struct Scenario {
     pub is_refused: bool,
     /// What is told concerns a bound, which a core network does not know.
     pub is_about_a_bound: bool,
+    /// The last step is a drill that the cell refuses, unless a core network orders it.
+    pub is_obeyed_from_a_core: bool,
 }
 
 /// Every warning that ends by itself has done so by then.
@@ -94,7 +96,68 @@ pub fn scenarios() -> Vec<Scenario> {
     let from_another = cap("c", "Cancel", "a").replace("<sender>lab", "<sender>other");
     let harbour = format!("text = '{}'", "Leave the harbour now. ".repeat(52));
     let tsunami = "warning_type = 'tsunami'\ntext = 'Go uphill.'\nrepeat_every = '2s'";
+    let etws_drill = |name, keys| Scenario {
+        is_refused: true,
+        is_obeyed_from_a_core: true,
+        ..of_warnings(
+            name,
+            [tsunami, keys],
+            &[true],
+            "would take the place of warning 4353",
+        )
+    };
+    let version = |kind, referenced, time: &str| {
+        let other = cap("a", kind, referenced).replace("Flood a", &format!("Flood at {time}"));
+        other.replace(
+            "<sent>2020-01-01T00:00",
+            &format!("<sent>2020-01-01T{time}"),
+        )
+    };
     all.extend([
+        Scenario {
+            is_refused: true,
+            ..of_alerts(
+                "a Cancel that names nothing",
+                [a(), cap("c", "Cancel", "")],
+                &[true],
+                "must name the alerts",
+            )
+        },
+        etws_drill("an ETWS test", "warning_type = 'test'\ntext = 'Drill'"),
+        etws_drill(
+            "a test by its warning type",
+            "message_id = 4352\nwarning_type = 'test'\ntext = 'Drill'",
+        ),
+        of_alerts(
+            "an Update under its alert's identifier",
+            [a(), version("Update", "a", "00:30")],
+            &[false, true],
+            "",
+        ),
+        of_alerts(
+            "a later Alert under that identifier",
+            [a(), version("Alert", "", "00:30")],
+            &[false, true],
+            "",
+        ),
+        of_alerts(
+            "an earlier Alert under that identifier",
+            [version("Alert", "", "00:30"), a()],
+            &[true],
+            "later `sent`",
+        ),
+        of_alerts(
+            "a Cancel under that identifier",
+            [a(), version("Cancel", "a", "00:30")],
+            &[false],
+            "",
+        ),
+        of_alerts(
+            "such a Cancel without references",
+            [a(), version("Cancel", "", "00:30")],
+            &[false],
+            "",
+        ),
         of_alerts(
             "a test Update",
             [a(), drill("Update")],

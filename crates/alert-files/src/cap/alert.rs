@@ -35,6 +35,8 @@ impl Choice for MessageType {
 pub(super) struct Alert<'a> {
     pub id: AlertId,
     pub status: &'static str,
+    /// It only orders versions, so one that cannot be read holds no alert back.
+    pub sent: Option<Timestamp>,
     pub message_type: MessageType,
     pub scope: &'a str,
     pub infos: Vec<Info<'a>>,
@@ -76,6 +78,10 @@ impl<'a> Alert<'a> {
                 .map_err(|problem| format!("status: {problem}"))?,
             message_type: MessageType::choose(required("msgType")?)
                 .map_err(|problem| format!("msgType: {problem}"))?,
+            sent: element
+                .value("sent")
+                .ok()
+                .and_then(|sent| sent.parse().ok()),
             scope: element.value("scope")?,
             infos: element
                 .all("info")

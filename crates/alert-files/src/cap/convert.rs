@@ -8,7 +8,7 @@ use super::shapes;
 use crate::Options;
 use crate::Submission;
 use warning::values::quoted;
-use warning::{Area, Disaster, Draft, Language, MessageId, Serial};
+use warning::{Area, Disaster, Draft, Language, MessageId, Serial, ShownAs};
 
 const MAX_LANGUAGES: usize = 32;
 const NAME_AN_IDENTIFIER: &str = "choose an identifier with --message-id to send it";
@@ -271,7 +271,7 @@ impl<'a> Conversion<'a> {
             languages.truncate(1);
             self.note("ETWS carries one warning at a time, so only the primary language is sent; --language picks another.".to_owned());
         }
-        if self.alert.status == "Actual" && !primary.hidden_by_default() {
+        if self.alert.status == "Actual" && primary.shown_as() == ShownAs::Emergency {
             self.note(
                 "This is an actual alert in a class that phones show, not a test.".to_owned(),
             );

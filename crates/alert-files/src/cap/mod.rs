@@ -78,7 +78,13 @@ pub fn request(
     let alert = Alert::read(&element).map_err(Error::new)?;
     let references = match alert.message_type {
         MessageType::Alert => Vec::new(),
-        MessageType::Update | MessageType::Cancel => alert.references().map_err(Error::new)?,
+        MessageType::Cancel => alert.references().map_err(Error::new)?,
+        // Some senders list the Update itself. The policy tells by `sent` whether it replaces an
+        // earlier version under that identifier.
+        MessageType::Update => {
+            let references = alert.references().map_err(Error::new)?.into_iter();
+            references.filter(|other| *other != alert.id).collect()
+        }
         answer @ (MessageType::Ack | MessageType::Error) => {
             return Err(Error::new(format!(
                 "msgType: {} only answers another message; Alert, Update and Cancel are sent",
@@ -86,12 +92,13 @@ pub fn request(
             )));
         }
     };
-    let has_references = !references.is_empty();
+    let is_update = alert.message_type == MessageType::Update;
     let is_all_clear = alert.infos.iter().all(Info::says_it_is_over);
     let request = Submission {
         alert: Some(policy::Alert {
             id: alert.id.clone(),
             status: AlertStatus::choose(alert.status).map_err(Error::new)?,
+            sent: alert.sent,
             references,
             is_all_clear,
         }),
@@ -99,11 +106,6 @@ pub fn request(
         ..Submission::default()
     };
     if alert.message_type == MessageType::Cancel {
-        if !has_references {
-            return Err(Error::new(
-                "references: a Cancel must name the alerts that it ends, as sender,identifier,sent",
-            ));
-        }
         return Ok(request);
     }
     let english = alert.is_from_us().then_some(Language::ENGLISH);
@@ -120,7 +122,7 @@ pub fn request(
         Ok(request) => request,
         // An Update supersedes its references even if it sends nothing itself. Only one that is
         // meant to be sent, and whose fault the sender can mend, leaves them on air.
-        Err(unsent) if has_references && (is_all_clear || unsent.is_not_for_broadcast) => {
+        Err(unsent) if is_update && (is_all_clear || unsent.is_not_for_broadcast) => {
             let unsent = Some(printable(&unsent.reason));
             Submission { unsent, ..request }
         }

@@ -7,7 +7,7 @@ use warning::values::quoted;
 
 const MAX_REFERENCES: usize = 1000;
 
-/// What the alert `own` refers to. Some senders list the alert itself too, which is left out.
+/// What the alert `own` refers to.
 pub(super) fn read(alert: &Element, own: &AlertId) -> Result<Vec<AlertId>, String> {
     let mut references = Vec::new();
     for list in alert.all("references") {
@@ -45,7 +45,11 @@ pub(super) fn read(alert: &Element, own: &AlertId) -> Result<Vec<AlertId>, Strin
             }
         }
     }
-    references.retain(|reference| reference != own && !reference.identifier.is_empty());
+    references.retain(|reference| !reference.identifier.is_empty());
+    // Some senders list the message itself beside those that it ends.
+    if references.iter().any(|reference| reference != own) {
+        references.retain(|reference| reference != own);
+    }
     Ok(references)
 }
 

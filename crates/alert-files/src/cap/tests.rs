@@ -407,7 +407,6 @@ fn broken_and_oversized_alerts_are_refused_with_the_cause() {
         ("<html></html>".into(), "no CAP alert"),
         (alert("Real", ""), "status: \"Real\" is not one of"),
         (alert("Actual", "<info/>"), "has no text"),
-        (with("").replace(">Alert<", ">Cancel<"), "references"),
         (with("").replace(">Alert<", ">Ack<"), "msgType"),
     ];
     for (xml, cause) in cases {

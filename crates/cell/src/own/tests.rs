@@ -1,6 +1,6 @@
 use policy::{Now, Offer, Request, Selection, Start};
-use radio::pipeline::{BlockCounts, Rendering};
-use scheduler::{Command, Controller};
+use radio::pipeline::Rendering;
+use scheduler::{BlockCounts, Command, Controller};
 use warning::{Disaster, Draft, Key};
 
 use super::*;

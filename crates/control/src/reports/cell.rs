@@ -2,8 +2,7 @@
 
 use jiff::Timestamp;
 use policy::MAX_WARNINGS;
-use radio::SinkKind;
-use radio::pipeline::Histogram;
+use scheduler::Histogram;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -83,18 +82,18 @@ pub struct CoreReport {
 
 impl CellReport {
     pub(crate) fn new(service: &Service, core: Option<CoreReport>) -> Self {
-        let (snapshot, metrics) = (service.snapshot(), service.metrics());
+        let (journal, metrics) = (service.journal(), service.metrics());
         let cell = service.description();
         Self {
             version: env!("CARGO_PKG_VERSION").into(),
             time: to_the_millisecond(Timestamp::now()),
             prb: cell.prb,
             pci: cell.pci,
-            uptime_ms: milliseconds(snapshot.uptime),
-            radiates: cell.sink_kind == Some(SinkKind::Device),
-            has_receiver: cell.sink_kind == Some(SinkKind::Memory),
-            sink: cell.sink.clone(),
-            stalled: snapshot.stalled,
+            uptime_ms: milliseconds(journal.opened_at.elapsed()),
+            radiates: cell.radiates,
+            has_receiver: cell.has_receiver,
+            sink: cell.sink,
+            stalled: service.is_stalled(),
             core,
             sfn: (metrics.clock.get() / 10 % 1024) as u16,
             lead_ms: metrics.lead.map(milliseconds),
@@ -104,10 +103,10 @@ impl CellReport {
             underflows: metrics.underflows.get(),
             mean_subframe_us: mean_us(&metrics.subframe_time),
             mean_slack_us: mean_us(&metrics.slack),
-            warnings: snapshot.entries.len(),
+            warnings: service.entries().len(),
             max_warnings: MAX_WARNINGS,
-            state_error: snapshot.state_error,
-            settings: cell.settings.clone(),
+            state_error: service.disk_health().0,
+            settings: cell.settings,
         }
     }
 }

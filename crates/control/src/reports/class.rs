@@ -2,20 +2,7 @@
 
 use serde::Serialize;
 use utoipa::ToSchema;
-use warning::{Class, Disaster, MessageId, WarningType};
-
-/// The tests among the ePWS identifiers (TS 23.041 9.4.1.2.2).
-const EPWS_TESTS: [MessageId; 2] = [MessageId(4411), MessageId(4422)];
-
-/// A phone takes a primary notification's kind from its warning type, whatever the identifier.
-pub(super) fn is_real_emergency(message_id: MessageId, primary: Option<WarningType>) -> bool {
-    use Class::{EtwsTest, EuInfo, Exercise, GeofencingTrigger, LocalTest, MonthlyTest, Operator};
-    let is_harmless = matches!(
-        message_id.class(),
-        EtwsTest | MonthlyTest | Exercise | LocalTest | Operator | GeofencingTrigger | EuInfo
-    ) || EPWS_TESTS.contains(&message_id);
-    !is_harmless || primary.is_some_and(|kind| kind.disaster() != Some(Disaster::Test))
-}
+use warning::{Class, Disaster, MessageId, ShownAs};
 
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(as = Class)]
@@ -56,7 +43,7 @@ impl ClassList {
             message_id,
             class: message_id.class().to_string(),
             name: message_id.name(),
-            real_emergency: is_real_emergency(message_id, None),
+            real_emergency: message_id.shown_as() == ShownAs::Emergency,
             additional_language: message_id.is_additional_language(),
             warning_type: Disaster::of(message_id),
         };
@@ -79,14 +66,5 @@ mod tests {
             4355, 4380, 4381, 4382, 4393, 4394, 4395, 4398, 4399, 4400, 4411, 4422, 6400, 40960,
         ];
         assert!(harmless.map(|class| class.message_id.0).eq(expected));
-    }
-
-    #[test]
-    fn a_test_identifier_with_a_real_warning_type_is_a_real_emergency() {
-        let primary = |disaster| Some(WarningType::new(disaster, true, true));
-        let (test, tsunami) = (MessageId(4355), MessageId(4353));
-        assert!(!is_real_emergency(test, primary(Disaster::Test)));
-        assert!(is_real_emergency(test, primary(Disaster::Tsunami)));
-        assert!(is_real_emergency(tsunami, primary(Disaster::Test)));
     }
 }

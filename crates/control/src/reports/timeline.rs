@@ -1,7 +1,6 @@
 //! The blocks that the scheduler has lately planned.
 
-use radio::pipeline::Metrics;
-use scheduler::{Carries, WarningSib};
+use scheduler::{Carries, Metrics, WarningSib};
 use serde::Serialize;
 use utoipa::ToSchema;
 use warning::{MessageId, Serial};
@@ -55,7 +54,9 @@ impl Timeline {
     /// A `since_ms` that is yet to come belongs to an earlier run, and counts for nothing.
     pub(crate) fn new(metrics: &Metrics, since_ms: Option<u64>) -> Self {
         let to_ms = metrics.clock.get();
-        let earliest = to_ms.saturating_sub(LONGEST_MS).max(metrics.first_subframe);
+        let earliest = to_ms
+            .saturating_sub(LONGEST_MS)
+            .max(metrics.first_subframe.get());
         let since_ms = since_ms.filter(|since| (earliest..=to_ms).contains(since));
         let from_ms = since_ms.unwrap_or(earliest);
         let planned = metrics.trace.read(from_ms..to_ms);

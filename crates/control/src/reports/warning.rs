@@ -1,15 +1,14 @@
 //! A warning, and the answer to sending one.
 
 use jiff::Timestamp;
-use policy::{AlertId, Entry, Receipt};
+use policy::{AlertId, End, Entry, Receipt};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use warning::{Alphabet, Area, Language, MessageId, Scope, Serial};
+use utoipa::openapi::{ObjectBuilder, Type};
+use warning::{Alphabet, Area, Language, MessageId, Scope, Serial, ShownAs};
 
-use super::class::is_real_emergency;
 use super::{milliseconds, to_the_millisecond};
 use crate::Service;
-use crate::routes::schemas;
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Warning)]
@@ -26,7 +25,10 @@ pub struct WarningReport {
     pub name: String,
     /// Whether phones show it as a real emergency, and not as a test or as information.
     pub real_emergency: bool,
-    #[schema(schema_with = schemas::scope)]
+    /// Whether phones show it as a test or an exercise, or its CAP status is not Actual. A drill
+    /// never takes the place of a real alert.
+    #[serde(default)]
+    pub drill: bool,
     pub scope: Scope,
     /// Decoded from what is on air. Null for a primary notification alone, or octets that are
     /// not text.
@@ -44,13 +46,13 @@ pub struct WarningReport {
     /// Whether it carries Warning Area Coordinates.
     pub has_area: bool,
     /// Those coordinates, as a phone reads them.
-    #[schema(required, value_type = Option<schemas::Area>)]
+    #[schema(required)]
     pub area: Option<Area>,
     /// Of its text, at 82 octets each.
     pub pages: usize,
     /// Of the SIB that carries its text.
     pub segments: usize,
-    #[schema(schema_with = schemas::state)]
+    #[schema(schema_with = states)]
     pub state: String,
     /// How many were asked for; 0 for no limit.
     pub broadcasts: u32,
@@ -70,10 +72,20 @@ pub struct WarningReport {
     /// Who sent it, as the log says.
     pub source: String,
     /// The CAP alert that it comes from.
-    #[schema(required, value_type = Option<schemas::AlertId>)]
+    #[schema(required)]
     pub alert: Option<AlertId>,
     /// Whether an earlier run left it in the state folder.
     pub resumed: bool,
+}
+
+fn states() -> ObjectBuilder {
+    let names = ["starting", "on-air", "paused"]
+        .into_iter()
+        .chain(End::ALL.map(End::name));
+    let string = ObjectBuilder::new().schema_type(Type::String);
+    string
+        .enum_values(Some(names))
+        .description(Some("The last four are ends."))
 }
 
 impl WarningReport {
@@ -96,7 +108,8 @@ impl WarningReport {
             serial: key.serial,
             class: key.message_id.class().to_string(),
             name: key.message_id.name(),
-            real_emergency: is_real_emergency(key.message_id, warning_type),
+            real_emergency: warning.shown_as() == ShownAs::Emergency,
+            drill: entry.is_drill,
             scope: Scope::of(key.serial),
             language: text.as_ref().and_then(|text| text.language),
             text: text.map(|text| text.text),
@@ -169,18 +182,13 @@ impl Scheduled {
         let (entry, already_on_air) = (&receipt.entry, receipt.already_on_air);
         let lead = service.metrics().time_to_air();
         let within = entry.reach_all_within.map(|bound| bound + lead);
-        // A start counts from when it was stored, which is later than it was decided.
-        let since = match already_on_air {
-            true => entry.started.wall,
-            false => Timestamp::now(),
-        };
         let warning = WarningReport::new(entry, service);
         Self {
             ucs2_characters: warning.ucs2_characters(),
             warning,
             already_on_air,
             reach_all_within_ms: within.map(milliseconds),
-            reach_all_by: within.map(|within| to_the_millisecond(since + within)),
+            reach_all_by: within.map(|within| to_the_millisecond(entry.started.wall + within)),
         }
     }
 }

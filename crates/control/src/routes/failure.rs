@@ -53,7 +53,7 @@ impl From<Error> for Failure {
                 | Refusal::Superseded { .. }
                 | Refusal::Full,
             ) => StatusCode::CONFLICT,
-            Error::Closed | Error::Refused(Refusal::Busy) => StatusCode::SERVICE_UNAVAILABLE,
+            Error::Refused(Refusal::Busy | Refusal::Closed) => StatusCode::SERVICE_UNAVAILABLE,
             Error::Refused(_) => StatusCode::UNPROCESSABLE_ENTITY,
             Error::Unsaved { .. } | Error::StoppedUnsaved { .. } => {
                 StatusCode::INSUFFICIENT_STORAGE

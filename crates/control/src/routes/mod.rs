@@ -4,7 +4,6 @@ mod cell;
 mod events;
 mod failure;
 mod openapi;
-pub(crate) mod schemas;
 mod send;
 mod warnings;
 
@@ -15,9 +14,10 @@ use axum::Router;
 use axum::extract::FromRef;
 use axum::http::StatusCode;
 use axum::routing::get;
+use policy::{Refusal, Request};
 
 use crate::reports::CoreReport;
-use crate::{Feed, Service};
+use crate::{Feed, Reply, Service};
 use failure::Failure;
 pub(crate) use failure::unauthorized;
 
@@ -79,10 +79,9 @@ fn source(peer: SocketAddr) -> String {
     format!("API {peer}")
 }
 
-/// The service may be waiting for the disk, which must not hold up the connections.
-async fn off_thread<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
-    let done = tokio::task::spawn_blocking(work).await;
-    done.map_err(Failure::internal)?
+/// Carries a request out at once, and gives a future for the answer, which waits for the disk.
+fn submit(service: &Service, request: &Request) -> impl Future<Output = Reply> + use<> {
+    let (reply, replied) = tokio::sync::oneshot::channel();
+    service.submit_then(request, |answer| drop(reply.send(answer)));
+    async { replied.await.unwrap_or(Err(Refusal::Closed.into())) }
 }

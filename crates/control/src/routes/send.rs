@@ -5,25 +5,26 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use alert_files::{MAX_FILE_OCTETS, Options, warning_file};
-use axum::body::{Body, Bytes, HttpBody};
-use axum::extract::{Query, State};
+use axum::body::{Body, HttpBody};
+use axum::extract::State;
 use axum::http::{StatusCode, Uri};
 use axum::{Extension, Json};
+use futures_util::{FutureExt, StreamExt, future};
 use jiff::Timestamp;
-use policy::{Request, Selection};
+use policy::Selection;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::time::{Instant, timeout_at};
 use utoipa::IntoParams;
 use warning::Key;
 
 use super::warnings::parse_key;
-use super::{Api, Failure, off_thread, schemas, source};
-use crate::Service;
+use super::{Api, Failure, source, submit};
 use crate::reports::{Problem, Scheduled, SendReport, WarningList};
 
 const BODY_TIME: Duration = Duration::from_secs(30);
-const SMALL_BODY_OCTETS: u64 = 256 << 10;
+const SMALL_BODY_OCTETS: usize = 256 << 10;
 const LARGE_BODIES_AT_ONCE: usize = 2;
 const DRY_RUNS_AT_ONCE: usize = 2;
 const MAX_NAME_CHARACTERS: usize = 255;
@@ -81,9 +82,9 @@ impl Handling {
 /// Content-Type says. Query parameters override the body.
 #[utoipa::path(
     post, path = "/v1/warnings", operation_id = "sendWarning",
-    params(Handling, schemas::Options),
+    params(Handling, Options),
     request_body(description = "A warning file in JSON or TOML, or a CAP 1.1 or 1.2 alert.", content(
-        (schemas::Draft = "application/json", example = json!({"text": "This is a test."})),
+        (warning::Draft = "application/json", example = json!({"text": "This is a test."})),
         (String = "application/toml"),
         (String = "application/cap+xml"),
     )),
@@ -95,14 +96,14 @@ impl Handling {
             a body that broke off."),
         (status = 408, body = Problem, description = "The body took more than 30 s."),
         (status = 409, body = Problem, description = "The serial is on air with other contents, \
-            the alert has ended or been superseded, a drill would displace an Actual alert, or \
+            the alert has ended or been superseded, a drill would displace a real alert, or \
             the cell holds 64 warnings."),
         (status = 413, body = Problem, description = "The body is larger than 32 MiB."),
         (status = 422, body = Problem, description = "The body is not a warning that this cell \
             can send, or the alert has expired."),
         (status = 503, body = Problem, description = "The cell is stopping, or is busy."),
         (status = 507, body = Problem, description = "The state file cannot be written. Nothing \
-            has started, but a CAP Cancel has stopped its warnings."),
+            has started, but what the request ends or replaces has left the air."),
     ),
 )]
 pub(super) async fn send(
@@ -112,73 +113,55 @@ pub(super) async fn send(
     body: Body,
 ) -> Result<(StatusCode, Json<SendReport>), Failure> {
     let Api { service, turns, .. } = api;
-    let received_at = Some(service.metrics().clock.get());
+    let received_at = Some(service.metrics().elapsed_ms());
     let (handling, options) = parse_query(&uri)?;
     let (replaced, dry_run) = (handling.replaced()?, handling.dry_run);
     let name = handling.name.as_deref();
     let name = name.map(|name| name.chars().take(MAX_NAME_CHARACTERS).collect::<String>());
 
-    let size = body.size_hint();
-    if size.lower() > MAX_FILE_OCTETS as u64 {
-        return Err(too_large());
-    }
-    let mut turn = match size.upper() {
-        Some(..=SMALL_BODY_OCTETS) => None,
-        _ => turns.large_bodies.acquire_owned().await.ok(),
-    };
-    let contents = read_body(body).await?;
+    let (contents, mut turn) = read_body(body, turns.large_bodies).await?;
     if dry_run && turn.is_none() {
         turn = turns.dry_runs.acquire_owned().await.ok();
     }
-    let report = off_thread(move || {
-        let (_turn, name) = (turn, name.as_deref());
+    let (cell, file, keys) = (service.clone(), name.clone(), replaced.clone());
+    // Parsing and encoding can take a while, which must not hold up the other connections.
+    let taken = tokio::task::spawn_blocking(move || {
+        let (_turn, name) = (turn, file.as_deref());
         let file = name.unwrap_or("the request");
         let submission =
-            warning_file::load(file, &contents, &options, service.cap(), Timestamp::now())
+            warning_file::load(file, &contents, &options, cell.cap(), Timestamp::now())
                 .map_err(|error| Failure::new(StatusCode::UNPROCESSABLE_ENTITY, error))?;
         let source = name.map_or(source(peer), |name| format!("{} ({name})", source(peer)));
         let request = submission.request(&source).with(|start| {
             (start.again, start.received_at) = (handling.again, received_at);
-            if !replaced.is_empty() {
-                start.replaces = Selection::Keys(replaced.clone());
-            }
+            start.replaces = Selection::Keys(keys);
         });
-        let notes = submission.all_notes().cloned().collect();
-        let report = submit(&service, &request, notes, dry_run);
-        let mut report = report.map_err(|failure| failure.in_file(name))?;
-        note_unreplaced(&mut report, &replaced);
-        Ok(report)
-    })
-    .await?;
+        let reply = match dry_run {
+            true => future::ready(cell.cell().rehearse(&request).map_err(Into::into)).left_future(),
+            false => submit(&cell, &request).right_future(),
+        };
+        Ok::<_, Failure>((Vec::from_iter(submission.all_notes().cloned()), reply))
+    });
+    let (mut notes, reply) = taken.await.map_err(Failure::internal)??;
+    let outcome = (reply.await).map_err(|error| Failure::from(error).in_file(name.as_deref()))?;
+    notes.extend(outcome.notes);
+    if !outcome.warnings.is_empty() && service.is_stalled() {
+        notes.push(STALL_NOTE.into());
+    }
+    let scheduled = |receipt| Scheduled::new(receipt, &service);
+    let mut report = SendReport {
+        dry_run,
+        warnings: outcome.warnings.iter().map(scheduled).collect(),
+        stopped: WarningList::new(&outcome.stopped, &service).warnings,
+        notes,
+    };
+    note_unreplaced(&mut report, &replaced);
     let is_new = |scheduled: &Scheduled| !scheduled.already_on_air;
     let status = match !dry_run && report.warnings.iter().any(is_new) {
         true => StatusCode::CREATED,
         false => StatusCode::OK,
     };
     Ok((status, Json(report)))
-}
-
-fn submit(
-    service: &Service,
-    request: &Request,
-    mut notes: Vec<String>,
-    dry_run: bool,
-) -> Result<SendReport, Failure> {
-    let outcome = match dry_run {
-        true => service.rehearse(request)?,
-        false => service.submit(request)?,
-    };
-    notes.extend(outcome.notes);
-    if !outcome.warnings.is_empty() && service.snapshot().stalled {
-        notes.push(STALL_NOTE.into());
-    }
-    let scheduled = |receipt| Scheduled::new(receipt, service);
-    Ok(SendReport {
-        dry_run,
-        warnings: outcome.warnings.iter().map(scheduled).collect(),
-        stopped: WarningList::new(&outcome.stopped, service).warnings,
-        notes,
-    })
 }
 
 /// The warning to be replaced may have ended by itself, which is no reason to hold the new one back.
@@ -196,48 +179,56 @@ fn note_unreplaced(report: &mut SendReport, replaced: &[Key]) {
 fn parse_query(uri: &Uri) -> Result<(Handling, Options), Failure> {
     let documented = [
         Handling::into_params(|| None),
-        schemas::Options::into_params(|| None),
+        Options::into_params(|| None),
     ];
     let [own, shaping] = documented.map(|all| Vec::from_iter(all.into_iter().map(|one| one.name)));
-    let (mut handling, mut options) = (Vec::new(), Vec::new());
-    for pair in uri
-        .query()
-        .unwrap_or("")
-        .split('&')
-        .filter(|pair| !pair.is_empty())
-    {
-        match pair.split('=').next().unwrap_or("").to_owned() {
-            key if own.contains(&key) => handling.push(pair),
-            key if shaping.contains(&key) => options.push(pair),
-            key => {
-                let known = [own, shaping].concat().join("`, `");
-                let problem = format!("unknown query key `{key}`, expected one of `{known}`");
-                return Err(Failure::bad_request(problem));
-            }
-        }
+    let query = uri.query().unwrap_or_default();
+    let pairs: Vec<(String, String)> =
+        serde_urlencoded::from_str(query).map_err(Failure::bad_request)?;
+    let (handling, options): (Vec<_>, Vec<_>) =
+        pairs.into_iter().partition(|(key, _)| own.contains(key));
+    if let Some((key, _)) = options.iter().find(|(key, _)| !shaping.contains(key)) {
+        let known = [own, shaping].concat().join("`, `");
+        let problem = format!("unknown query key `{key}`, expected one of `{known}`");
+        return Err(Failure::bad_request(problem));
     }
     Ok((parse_pairs(&handling)?, parse_pairs(&options)?))
 }
 
-fn parse_pairs<T: DeserializeOwned>(pairs: &[&str]) -> Result<T, Failure> {
-    let uri = Uri::try_from(format!("/?{}", pairs.join("&"))).map_err(Failure::bad_request)?;
-    let query = Query::try_from_uri(&uri).map_err(|why| Failure::bad_request(why.body_text()))?;
-    Ok(query.0)
+fn parse_pairs<T: DeserializeOwned>(pairs: &[(String, String)]) -> Result<T, Failure> {
+    let query = serde_urlencoded::to_string(pairs).map_err(Failure::bad_request)?;
+    let fields = serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes()));
+    serde_path_to_error::deserialize(fields).map_err(Failure::bad_request)
 }
 
-async fn read_body(body: Body) -> Result<Bytes, Failure> {
-    match tokio::time::timeout(BODY_TIME, axum::body::to_bytes(body, MAX_FILE_OCTETS)).await {
-        Ok(Ok(contents)) => Ok(contents),
-        // An error of the connection has a cause, and reaching the limit has none.
-        Ok(Err(error)) => match error.into_inner().source() {
-            Some(cause) => Err(Failure::bad_request(format!("the body broke off: {cause}"))),
-            None => Err(too_large()),
-        },
-        Err(_) => Err(Failure::new(
-            StatusCode::REQUEST_TIMEOUT,
-            format!("the body must arrive within {} s", BODY_TIME.as_secs()),
-        )),
+/// Reads a body. Only one that has proved large waits for a turn, which it is given with.
+async fn read_body(
+    body: Body,
+    turns: Arc<Semaphore>,
+) -> Result<(Vec<u8>, Option<OwnedSemaphorePermit>), Failure> {
+    if body.size_hint().lower() > MAX_FILE_OCTETS as u64 {
+        return Err(too_large());
     }
+    let too_slow = |_| {
+        let problem = format!("the body must arrive within {} s", BODY_TIME.as_secs());
+        Failure::new(StatusCode::REQUEST_TIMEOUT, problem)
+    };
+    let (mut chunks, mut contents, mut turn) = (body.into_data_stream(), Vec::new(), None);
+    let mut deadline = Instant::now() + BODY_TIME;
+    while let Some(chunk) = timeout_at(deadline, chunks.next())
+        .await
+        .map_err(too_slow)?
+    {
+        let broke_off = |why| Failure::bad_request(format!("the body broke off: {why}"));
+        contents.extend_from_slice(&chunk.map_err(broke_off)?);
+        if contents.len() > MAX_FILE_OCTETS {
+            return Err(too_large());
+        } else if contents.len() > SMALL_BODY_OCTETS && turn.is_none() {
+            turn = Arc::clone(&turns).acquire_owned().await.ok();
+            deadline = Instant::now() + BODY_TIME;
+        }
+    }
+    Ok((contents, turn))
 }
 
 fn too_large() -> Failure {

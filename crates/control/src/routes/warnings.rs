@@ -11,7 +11,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use warning::Key;
 
-use super::{Failure, off_thread, source};
+use super::{Failure, source, submit};
 use crate::Service;
 use crate::reports::{Problem, WarningList, WarningReport};
 
@@ -99,11 +99,8 @@ async fn stop(
     peer: SocketAddr,
     selection: Selection,
 ) -> Result<WarningList, Failure> {
-    off_thread(move || {
-        let outcome = service.submit(&Request::cancel(&source(peer), selection))?;
-        Ok(WarningList::new(&outcome.stopped, &service))
-    })
-    .await
+    let outcome = submit(&service, &Request::cancel(&source(peer), selection)).await?;
+    Ok(WarningList::new(&outcome.stopped, &service))
 }
 
 /// Whoever writes `?serial=1` or `?dry_run=true` does not mean to cancel everything.

@@ -1,8 +1,8 @@
 //! The state file's second line. Every release reads all earlier versions.
 //!
 //! Version 2 adds each alert's `status`, and the `drills` beside the `alerts`. Version 1 has
-//! neither, so all its alerts count as Actual. tests/state_v1.jsonl and tests/state_v2.jsonl are
-//! examples that must open whole.
+//! neither, so all its alerts count as Actual. An alert's `sent` is optional in version 2.
+//! The files tests/state_*.jsonl are examples that must open whole.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -50,6 +50,8 @@ struct StoredHistory {
 struct StoredAlert {
     alert: AlertId,
     fate: StoredFate,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sent: Option<Timestamp>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,8 +76,9 @@ impl From<&State> for Body {
         let serial = |SerialUse { key, last_on_air }: &SerialUse| {
             (key.message_id.0, key.serial.0, last_on_air.as_second())
         };
-        let alert = |AlertFate { alert, fate }| StoredAlert {
+        let alert = |AlertFate { alert, fate, sent }| StoredAlert {
             alert,
+            sent,
             fate: match fate {
                 Fate::Sent => StoredFate::Sent,
                 Fate::ReplacedBy(other) => StoredFate::ReplacedBy(other),
@@ -112,8 +115,9 @@ impl From<Body> for State {
                 last_on_air: Timestamp::from_second(second).ok()?,
             })
         };
-        let alert = |StoredAlert { alert, fate }| AlertFate {
+        let alert = |StoredAlert { alert, fate, sent }| AlertFate {
             alert,
+            sent,
             fate: match fate {
                 StoredFate::Sent => Fate::Sent,
                 StoredFate::ReplacedBy(other) => Fate::ReplacedBy(other),

@@ -5,13 +5,14 @@ mod format;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::folder;
 use format::{Body, VERSION};
-use policy::{History, Policy, Record};
+use policy::{History, Record, Snapshot};
 use warning::values::printable;
 
 pub(super) const NAME: &str = "state.jsonl";
@@ -25,12 +26,10 @@ pub(super) struct State {
     pub history: History,
 }
 
-impl State {
-    pub(super) fn of<E>(policy: &Policy<E>) -> Self {
-        Self {
-            records: policy.records(),
-            history: policy.history().clone(),
-        }
+impl From<Snapshot> for State {
+    fn from(cell: Snapshot) -> Self {
+        let (records, history) = (cell.records, Arc::unwrap_or_clone(cell.history));
+        Self { records, history }
     }
 }
 
@@ -207,6 +206,14 @@ mod tests {
             Some((id("drill"), AlertStatus::Test))
         );
         assert_eq!(state.history.alerts.drills.len(), 2);
+        assert_eq!(serde_json::to_value(Body::from(&state)).unwrap(), expected);
+    }
+
+    #[test]
+    fn version_2_with_the_times_of_alerts_opens_whole() {
+        let (state, expected) = fixture("state_v2_sent.jsonl");
+        let sent = state.history.alerts.actual[0].sent;
+        assert_eq!(sent, "2026-12-01T10:00:00Z".parse().ok());
         assert_eq!(serde_json::to_value(Body::from(&state)).unwrap(), expected);
     }
 

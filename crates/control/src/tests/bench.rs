@@ -5,12 +5,10 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use cell::{HandsetOf, OwnCell};
-use crossbeam_channel::Receiver;
 use jiff::Timestamp;
 use policy::{End, Entry, Event, WarningId};
-use radio::pipeline::Metrics;
 use scheduler::{
-    Carries, Command, Handset, PRIMARY_DEADLINE_MS, Scheduler, Technology, WarningSib,
+    Carries, CommandQueue, Handset, Metrics, PRIMARY_DEADLINE_MS, Scheduler, Technology, WarningSib,
 };
 use tempfile::TempDir;
 use tokio::sync::broadcast;
@@ -30,8 +28,7 @@ struct Phone<C: OwnCell> {
 /// One run of the cell.
 struct Run<C: OwnCell> {
     service: Service,
-    metrics: Arc<Metrics>,
-    commands: Receiver<Command<C::Timetable>>,
+    commands: CommandQueue<C::Timetable>,
     events: broadcast::Receiver<Event>,
     scheduler: Scheduler<C::Timetable>,
     phones: Vec<Phone<C>>,
@@ -75,20 +72,18 @@ impl<C: OwnCell> Bench<C> {
         *self.wall.lock().unwrap()
     }
 
-    /// Stops the cell with no warning, as a power cut does, and starts it at the air time `air`.
+    /// Stops the cell, and starts it with the scheduler's time `air`.
     pub fn restart(&mut self, air: u64) {
         self.run = None;
-        let metrics = Arc::new(Metrics::new(air, None, 1));
+        let metrics = Metrics::new(air, None, 1);
+        let (cell, commands) = scheduler::open(self.cell.timetable().clone(), metrics);
         let (wall, state) = (self.wall.clone(), self.folder.path().join("state"));
         let setup = Setup {
-            description: Default::default(),
-            cap: Default::default(),
             state: Some(&state),
-            metrics: metrics.clone(),
+            clock: Some(Box::new(move || *wall.lock().unwrap())),
+            ..Setup::default()
         };
-        let clock = Box::new(move || *wall.lock().unwrap());
-        let (service, commands) =
-            Service::open_with_clock(self.cell.timetable().clone(), setup, clock).unwrap();
+        let service = Service::open(cell, setup).unwrap();
         let phone = |identity| Phone {
             handset: self.cell.timetable().idle_handset(identity),
             is_paged: false,
@@ -98,7 +93,6 @@ impl<C: OwnCell> Bench<C> {
         self.run = Some(Run {
             events: service.subscribe(),
             service,
-            metrics,
             commands,
             scheduler: self
                 .cell
@@ -108,6 +102,7 @@ impl<C: OwnCell> Bench<C> {
             promised: HashMap::new(),
             silent_from: HashMap::new(),
         });
+        self.service().start().unwrap();
         self.settle();
     }
 
@@ -141,11 +136,9 @@ impl<C: OwnCell> Bench<C> {
     /// Takes the events so far, and hands the commands to the scheduler.
     pub fn settle(&mut self) {
         let run = self.run.as_mut().unwrap();
-        run.service.maintain();
-        for command in run.commands.try_iter() {
-            run.scheduler.handle(command);
-        }
-        let air = run.metrics.clock.get();
+        run.service.journal();
+        run.commands.hand_to(&mut run.scheduler);
+        let air = run.service.metrics().elapsed_ms();
         while let Ok(event) = run.events.try_recv() {
             match &event {
                 Event::Started(entry) | Event::Restated(entry) => {
@@ -177,11 +170,12 @@ impl<C: OwnCell> Bench<C> {
 
     fn subframe(&mut self) {
         let run = self.run.as_mut().unwrap();
-        let (air, per_ms) = (
-            run.metrics.clock.get(),
+        let (metrics, per_ms) = (
+            run.service.metrics(),
             self.cell.signal().slots_per_subframe(),
         );
-        for time in air * per_ms..(air + 1) * per_ms {
+        let (subframe, air) = (metrics.clock.get(), metrics.elapsed_ms());
+        for time in subframe * per_ms..(subframe + 1) * per_ms {
             for sent in C::Timetable::transmissions(run.scheduler.tick(time)) {
                 let carries = sent.carries;
                 if let Some((_, key)) = carries.warning() {
@@ -201,7 +195,7 @@ impl<C: OwnCell> Bench<C> {
                 }
             }
         }
-        run.metrics.clock.set(air + 1);
+        metrics.clock.set(subframe + 1);
 
         for entry in run.promised.values() {
             let (elapsed, warning) = (air + 1 - entry.started.air, entry.warning());

@@ -76,7 +76,8 @@ fn a_lifetime_and_an_expiry_both_run_out_while_the_sink_is_stalled() {
     bench.stall(4799);
     assert_eq!(bench.service().entries().len(), 2);
     bench.stall(1);
-    let ends = bench.service().history().into_iter().map(|entry| entry.end);
+    let ended = bench.service().cell().snapshot().ended;
+    let ends = ended.iter().map(|entry| entry.end);
     assert!(ends.eq([Some(End::Expired); 2]));
     bench.run(500, true);
 }
@@ -92,7 +93,6 @@ fn air_time_ahead_of_the_clock_uses_up_nothing_that_is_stored() {
     }
     bench.run(4000, false);
     assert_eq!(bench.service().entries().len(), 0);
-    bench.service().close();
     bench.restart(0);
     let left = bench
         .service()
@@ -117,7 +117,6 @@ fn a_broken_disk_refuses_a_start_and_lets_a_stop_through() {
         ]
     ));
     bench.run(500, true);
-    bench.service().close();
     bench.restart(0);
     assert_eq!(bench.service().entries().len(), 0);
 }

@@ -1,5 +1,6 @@
-//! Rules 5 to 8 under random requests, restarts and steps of either clock. The bench checks the
-//! bounds (5) and that what is stopped falls silent (8) on the scheduler's output.
+//! Random requests, restarts and steps of either clock. Stated bounds must be true, nothing may be
+//! dropped in silence, a CAP drill must leave Actual alerts alone, and a stop must always work.
+//! The bench checks the bounds, and that what is stopped falls silent, on the scheduler's output.
 
 use std::collections::HashSet;
 use std::time::Duration;
@@ -10,6 +11,8 @@ use fastrand::Rng;
 use policy::{
     Action, Alert, AlertId, AlertStatus, Entry, Event, Offer, Refusal, Request, Selection, Start,
 };
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 use warning::values::Choice;
 use warning::{Disaster, Draft, Key, MessageId};
 
@@ -24,7 +27,30 @@ const CELLS: [&str; 6] = [
     "cell.band = 3",
     "cell.band = 78\nbroadcast.period_ms = 160",
 ];
-const STEPS: usize = 120;
+
+#[derive(Clone, Debug)]
+enum Step {
+    /// With the frame number at which the cell starts.
+    Restart(u64),
+    Stall {
+        ms: u64,
+    },
+    Run {
+        ms: u64,
+    },
+    /// What is asked depends on what is on air by then, so it is drawn from this seed.
+    Submit(u64),
+}
+
+fn step() -> impl Strategy<Value = Step> {
+    prop_oneof![
+        1 => (0..1024_u64).prop_map(Step::Restart),
+        1 => (0..3000_u64).prop_map(|ms| Step::Stall { ms }),
+        3 => (0..3000_u64).prop_map(|ms| Step::Run { ms }),
+        4 => (0..400_u64).prop_map(|ms| Step::Run { ms }),
+        11 => any::<u64>().prop_map(Step::Submit),
+    ]
+}
 
 struct Trial<C: OwnCell> {
     bench: Bench<C>,
@@ -38,7 +64,8 @@ struct Trial<C: OwnCell> {
 }
 
 fn is_actual(entry: &Entry) -> bool {
-    matches!(entry.record.alert, Some((_, AlertStatus::Actual)))
+    let is_test = [4355, 4380].contains(&entry.key().message_id.0);
+    matches!(entry.record.alert, Some((_, AlertStatus::Actual))) && !is_test
 }
 
 fn keys<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Vec<Key> {
@@ -85,6 +112,7 @@ impl<C: OwnCell> Trial<C> {
                 true => AlertStatus::Actual,
                 false => random.choice(AlertStatus::NAMES).unwrap().1,
             },
+            sent: None,
             is_all_clear: !references.is_empty() && random.u8(..3) == 0,
             references,
         }
@@ -120,7 +148,7 @@ impl<C: OwnCell> Trial<C> {
         let (after, seen) = (self.bench.service().entries(), self.bench.events.len());
         self.bench.settle();
 
-        // Rule 6: what is taken is on air, and what leaves the air is told of.
+        // What is taken is on air, and what leaves the air is told of.
         for receipt in answer.iter().flat_map(|outcome| &outcome.warnings) {
             assert!(keys(&after).contains(&receipt.entry.key()));
         }
@@ -135,7 +163,7 @@ impl<C: OwnCell> Trial<C> {
         let alert = match &request.action {
             Action::Start(start) => start.alert.as_ref(),
             Action::Withdraw { alert, .. } => Some(alert),
-            // Rule 8, whatever the disk does.
+            // A stop works, whatever the disk does.
             Action::Cancel(Selection::Keys(stopped)) => {
                 return assert!(!keys(&after).contains(&stopped[0]));
             }
@@ -149,13 +177,15 @@ impl<C: OwnCell> Trial<C> {
                 .is_some_and(|id| *id != alert.id && alert.references.contains(id))
         };
 
-        // Rule 7.
+        // A CAP drill leaves real alerts alone. The cell crate tests the other ways in.
         if alert.status != AlertStatus::Actual {
             let [before, after] = [&before, &after]
                 .map(|all| Vec::from_iter(all.iter().filter(|entry| is_actual(entry))));
             self.drills_fended_off += usize::from(before.iter().any(|entry| is_referenced(entry)));
             return assert_eq!(keys(before), keys(after), "{request:?}");
         }
+        let is_test = |offer: &Offer| [4355, 4380].contains(&offer.warning.key.message_id.0);
+        let is_test = matches!(&request.action, Action::Start(start) if is_test(&start.offers[0]));
         let is_new = self.known_to_actual.insert(alert.id.clone());
         let is_blocked = matches!(
             answer,
@@ -163,23 +193,23 @@ impl<C: OwnCell> Trial<C> {
                 Refusal::Superseded { .. } | Refusal::Drill(_)
             ))
         );
-        assert!(!(is_new && is_blocked), "{request:?}");
+        assert!(!(is_new && is_blocked && !is_test), "{request:?}");
         self.known_to_actual
             .extend(alert.references.iter().cloned());
 
-        // Rule 8: an all-clear or a Cancel ends its references, even if it cannot be sent.
+        // An all-clear or a Cancel ends its references, even if it cannot be sent.
         if is_new && (alert.is_all_clear || matches!(request.action, Action::Withdraw { .. })) {
             self.all_clears += usize::from(before.iter().any(is_referenced));
             assert!(!after.iter().any(is_referenced), "{request:?}: {answer:?}");
         }
     }
 
-    /// Rule 6: what was on air comes back, or is said to have ended. Nothing else comes back.
-    fn restart(&mut self) {
+    /// What was on air comes back, or is said to have ended. Nothing else comes back.
+    fn restart(&mut self, frame: u64) {
         let before = self.bench.service().entries();
         self.bench.service().close();
         let seen = self.bench.events.len();
-        self.bench.restart(self.random.u64(..1024) * 10);
+        self.bench.restart(frame * 10);
         let told = self.bench.events[seen..]
             .iter()
             .filter_map(|event| match event {
@@ -187,26 +217,31 @@ impl<C: OwnCell> Trial<C> {
                 Event::Lapsed(key) => Some(*key),
                 _ => None,
             });
-        assert_eq!(Vec::from_iter(told), keys(&before));
+        let (mut told, mut expected) = (Vec::from_iter(told), keys(&before));
+        told.sort();
+        expected.sort();
+        assert_eq!(told, expected);
     }
 }
 
-fn run_trial<C: OwnCell>(cell: C, seed: u64) -> [usize; 3] {
+fn run_trial<C: OwnCell>(cell: C, steps: Vec<Step>) -> [usize; 3] {
     let mut trial = Trial {
         bench: Bench::new(cell),
-        random: Rng::with_seed(seed),
+        random: Rng::with_seed(0),
         known_to_actual: HashSet::new(),
         alerts_made: 0,
         drills_fended_off: 0,
         all_clears: 0,
     };
-    for _ in 0..STEPS {
-        match trial.random.u8(..20) {
-            0 => trial.restart(),
-            1 => trial.bench.stall(trial.random.u64(..3000)),
-            2..5 => trial.bench.run(trial.random.u64(..3000), true),
-            5..9 => trial.bench.run(trial.random.u64(..400), true),
-            _ => trial.submit(),
+    for step in steps {
+        match step {
+            Step::Restart(frame) => trial.restart(frame),
+            Step::Stall { ms } => trial.bench.stall(ms),
+            Step::Run { ms } => trial.bench.run(ms, true),
+            Step::Submit(seed) => {
+                trial.random.seed(seed);
+                trial.submit();
+            }
         }
     }
     [
@@ -217,17 +252,29 @@ fn run_trial<C: OwnCell>(cell: C, seed: u64) -> [usize; 3] {
 }
 
 #[test]
-fn random_requests_restarts_and_clock_steps_keep_rules_5_to_8() {
-    let seeds = std::env::var("WARNCAST_SEEDS").map_or(6, |count| count.parse().unwrap());
-    let mut met = [0; 3];
-    for (seed, text) in (0..seeds).zip(CELLS.iter().cycle()) {
-        println!("seed {seed}: {text}");
+fn random_requests_restarts_and_clock_steps_break_no_promise() {
+    let cases = std::env::var("WARNCAST_SEEDS").map_or(2, |count| count.parse().unwrap());
+    let met = std::cell::Cell::new([0; 3]);
+    for (seed, text) in (0..).zip(CELLS) {
         let config = match text.contains("band") {
             true => CellConfig::Nr(toml::from_str(text).unwrap()),
             false => CellConfig::Lte(toml::from_str(text).unwrap()),
         };
-        let counts = either!(config.open().unwrap(), cell => run_trial(cell, seed));
-        met = [0, 1, 2].map(|n| met[n] + counts[n]);
+        let rng_seed = RngSeed::Fixed(seed);
+        let mut runner = TestRunner::new(Config {
+            cases,
+            rng_seed,
+            max_shrink_iters: 300,
+            failure_persistence: None,
+            ..Config::default()
+        });
+        let result = runner.run(&prop::collection::vec(step(), 1..=120), |steps| {
+            let counts = either!(config.open().unwrap(), cell => run_trial(cell, steps));
+            met.update(|met| [0, 1, 2].map(|n| met[n] + counts[n]));
+            Ok(())
+        });
+        result.expect(text);
     }
+    let met = met.get();
     assert!(met[0] > 50 && met[1] > 5 && met[2] > 5, "{met:?}");
 }

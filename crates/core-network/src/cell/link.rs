@@ -1,5 +1,6 @@
 //! The thread that keeps a cell connected to its MME or AMF.
 
+use std::collections::VecDeque;
 use std::io;
 use std::net::IpAddr;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -15,7 +16,7 @@ use super::node::{Identity, Node, State};
 use crate::Address;
 use crate::ran::Ran;
 use crate::transport::{self, Connection};
-use policy::LiveCell;
+use policy::Broadcaster;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 /// Warnings cannot reach a cell that waits, so this is short.
@@ -23,7 +24,9 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(8);
 const SETUP_TIME: Duration = Duration::from_secs(10);
 /// How often an idle link looks whether it should stop.
 const STOP_POLL: Duration = Duration::from_millis(50);
-/// A thread that is stuck in a name look-up or a connect has nobody to take leave of.
+/// How often it looks whether the cell has answered, or the core has made room for a PDU.
+const BUSY_POLL: Duration = Duration::from_millis(1);
+/// How long a cell that stops waits for a thread that is stuck in a name look-up or a connect.
 const STOP_TIME: Duration = Duration::from_secs(2);
 
 /// A cell's S1 or NG link. Dropping it tells the core that the cell is off the air, and disconnects.
@@ -61,7 +64,7 @@ impl Link {
         address: &Address,
         identity: &Identity,
         config: &Config,
-        cell: Arc<dyn LiveCell>,
+        cell: Arc<dyn Broadcaster>,
     ) -> anyhow::Result<Self> {
         let ran = identity.rat.dialect();
         let address = address.for_protocol(ran.protocol);
@@ -166,8 +169,18 @@ impl Worker {
     fn serve(&mut self, mut connection: Connection) -> io::Result<()> {
         let setup_deadline = Instant::now() + SETUP_TIME;
         self.node.handle_connected();
+        // A core that has stopped reading must not keep its own Kill from being read.
+        let mut unsent: VecDeque<(Instant, Vec<u8>)> = VecDeque::new();
         while self.stopping.try_recv() == Err(TryRecvError::Empty) {
-            self.flush(&mut connection)?;
+            let output = self.node.take_output().into_iter();
+            unsent.extend(output.map(|pdu| (Instant::now(), pdu)));
+            while let Some((since, pdu)) = unsent.front() {
+                match connection.try_send(self.ran.protocol, pdu)? {
+                    true => drop(unsent.pop_front()),
+                    false if since.elapsed() < transport::SEND_TIME => break,
+                    false => return Err(transport::stopped_reading()),
+                }
+            }
             let was_ready = match self.node.state() {
                 State::Refused { reason, .. } => return Err(io::Error::other(reason.clone())),
                 State::SettingUp if Instant::now() > setup_deadline => {
@@ -178,7 +191,8 @@ impl Worker {
                 }
                 state => *state == State::Ready,
             };
-            if let Some(pdu) = connection.receive(STOP_POLL)? {
+            let is_busy = self.node.awaits_the_cell() || !unsent.is_empty();
+            if let Some(pdu) = connection.receive(if is_busy { BUSY_POLL } else { STOP_POLL })? {
                 self.node.handle_pdu(pdu);
             }
             if !was_ready && *self.node.state() == State::Ready {
@@ -186,14 +200,11 @@ impl Worker {
             }
         }
         self.node.handle_off_air();
-        if let Err(error) = self.flush(&mut connection) {
+        let rest = unsent.into_iter().map(|(_, pdu)| pdu);
+        let mut rest = rest.chain(self.node.take_output());
+        if let Err(error) = rest.try_for_each(|pdu| connection.send(self.ran.protocol, &pdu)) {
             debug!("{} was not told that the cell stops: {error}", self.peer);
         }
         Ok(())
-    }
-
-    fn flush(&mut self, connection: &mut Connection) -> io::Result<()> {
-        let output = self.node.take_output();
-        (output.iter()).try_for_each(|pdu| connection.send(self.ran.protocol, pdu))
     }
 }

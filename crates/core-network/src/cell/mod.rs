@@ -5,6 +5,7 @@
 mod config;
 mod link;
 mod node;
+mod outbox;
 mod warnings;
 
 pub(crate) use config::PRIMARY_DURATION;

@@ -1,4 +1,4 @@
-//! A base station with one cell, free of sockets and clocks: a PDU goes in, and PDUs come out.
+//! A base station with one cell, free of sockets: a PDU goes in, and PDUs come out.
 //!
 //! Clause numbers are those of TS 36.413. TS 38.413 has the same rules in 8.7 and 8.9.
 
@@ -9,13 +9,14 @@ use anyhow::{Context, ensure};
 use tracing::{info, warn};
 
 use super::Config;
-use super::warnings::Warnings;
+use super::outbox::{Outbox, Response};
+use super::warnings::{Done, Warnings};
 use crate::Rat;
-use crate::area::{Cgi, EmergencyArea, Location, NodeId, Tai};
+use crate::area::{Cgi, EmergencyArea, Location, NodeId, Report, Tai};
 use crate::endpoint::Endpoint;
 use crate::ran::*;
 use crate::wire::{Cause, Diagnostics, Fault, Kind, Message, Name, Pdu, Procedure, Type};
-use policy::LiveCell;
+use policy::Broadcaster;
 use warning::Plmn;
 
 const SHORTEST_GNB_BITS: u8 = 22;
@@ -52,13 +53,15 @@ pub(crate) struct Node {
     warnings: Warnings,
     state: State,
     was_ever_ready: bool,
+    outbox: Outbox,
+    is_off_air: bool,
 }
 
 impl Node {
     pub(crate) fn new(
         identity: &Identity,
         config: &Config,
-        cell: Arc<dyn LiveCell>,
+        cell: Arc<dyn Broadcaster>,
         source: String,
     ) -> anyhow::Result<Self> {
         let (rat, plmn) = (identity.rat, identity.plmn.into());
@@ -93,6 +96,8 @@ impl Node {
             },
             state: State::SettingUp,
             was_ever_ready: false,
+            outbox: Outbox::default(),
+            is_off_air: false,
         })
     }
 
@@ -102,17 +107,33 @@ impl Node {
 
     /// The PDUs to send, in order.
     pub(crate) fn take_output(&mut self) -> Vec<Vec<u8>> {
-        self.end.take_output()
+        self.outbox.take(&mut self.end, self.is_off_air)
+    }
+
+    /// Whether output is still to come although no further PDU arrives.
+    pub(crate) fn awaits_the_cell(&self) -> bool {
+        !self.outbox.is_empty()
+    }
+
+    fn respond<F>(&mut self, response: F) -> impl Done + use<F>
+    where
+        F: FnOnce(Option<Report>) -> Response + Send + 'static,
+    {
+        let place = self.outbox.reserve(&mut self.end);
+        move |report| drop(place.send(response(report)))
     }
 
     /// A new association is up.
     pub(crate) fn handle_connected(&mut self) {
         self.state = State::SettingUp;
+        // The answers to an earlier association's requests have nobody to go to.
+        self.outbox = Outbox::default();
         self.end.send(&self.setup);
     }
 
     /// The cell can broadcast no longer (8.12.4).
     pub(crate) fn handle_off_air(&mut self) {
+        self.is_off_air = true;
         if self.state == State::Ready {
             self.end.send(&FailureIndication {
                 cells: vec![self.warnings.location.cgi],
@@ -159,21 +180,29 @@ impl Node {
 
     fn write_replace(&mut self, pdu: &Pdu) -> Result<(), Fault> {
         let (request, ignored): (WriteReplaceRequest, _) = self.end.read(pdu)?;
-        self.end.send(&WriteReplaceResponse {
-            key: request.key,
-            report: self.warnings.write_replace(&request),
-            diagnostics: Diagnostics::of_ies(ignored),
+        let (key, diagnostics) = (request.key, Diagnostics::of_ies(ignored));
+        let done = self.respond(move |report| {
+            Response::WriteReplace(WriteReplaceResponse {
+                key,
+                report,
+                diagnostics,
+            })
         });
+        self.warnings.write_replace(&request, done);
         Ok(())
     }
 
     fn stop(&mut self, pdu: &Pdu) -> Result<(), Fault> {
         let (request, ignored): (StopRequest, _) = self.end.read(pdu)?;
-        self.end.send(&StopResponse {
-            key: request.key,
-            report: self.warnings.stop(&request),
-            diagnostics: Diagnostics::of_ies(ignored),
+        let (key, diagnostics) = (request.key, Diagnostics::of_ies(ignored));
+        let done = self.respond(move |report| {
+            Response::Stop(StopResponse {
+                key,
+                report,
+                diagnostics,
+            })
         });
+        self.warnings.stop(&request, done);
         Ok(())
     }
 

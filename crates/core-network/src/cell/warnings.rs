@@ -9,12 +9,12 @@ use tracing::{info, warn};
 use crate::area::{Location, Report};
 use crate::ran::{LONGEST_PERIOD_S, StopRequest, WriteReplaceRequest};
 use crate::wire::{Contents, Coordinates};
-use policy::{LiveCell, Request, Selection, Start};
+use policy::{Answer, Broadcaster, Request, Selection, Start};
 use warning::{Content, Primary, Warning, WarningType};
 
 /// Translates requests for the policy, and reports what the cell did.
 pub(super) struct Warnings {
-    pub cell: Arc<dyn LiveCell>,
+    pub cell: Arc<dyn Broadcaster>,
     /// How the cell's log names the core.
     pub source: String,
     pub location: Location,
@@ -22,35 +22,47 @@ pub(super) struct Warnings {
 }
 
 impl Warnings {
-    /// Where the warning is on air, if anywhere.
-    pub(super) fn write_replace(&self, request: &WriteReplaceRequest) -> Option<Report> {
-        let (name, source) = (request.key, &self.source);
+    /// Tells `done` where the warning is on air, if anywhere, once it has been stored.
+    pub(super) fn write_replace(&self, request: &WriteReplaceRequest, done: impl Done) {
+        let (name, source) = (request.key, self.source.clone());
         let Some(areas) = self.location.within(request.areas.as_ref()) else {
             info!("warning {name} from {source} is for other areas");
-            return None;
+            return done(None);
         };
-        let start = request.start(self.primary_duration, source);
-        if let Err(refusal) = self.cell.submit(&Request::start(source, start)) {
-            warn!("warning {name} from {source} is refused: {refusal}");
-            return None;
-        }
-        Some(self.location.report(areas, 0))
+        let start = Request::start(&source, request.start(self.primary_duration, &source));
+        let report = self.location.report(areas, 0);
+        let reply = move |answer: Answer| {
+            let answer =
+                answer.inspect_err(|why| warn!("warning {name} from {source} is refused: {why}"));
+            done(answer.ok().map(|_| report));
+        };
+        self.cell.submit_then(&start, Box::new(reply));
     }
 
-    /// Where something was stopped, if anywhere.
-    pub(super) fn stop(&self, request: &StopRequest) -> Option<Report> {
-        let areas = self.location.within(request.areas.as_ref())?;
-        let cancel = Request::cancel(&self.source, request.selection());
-        let outcome = self.cell.submit(&cancel).ok()?;
-        let done = outcome.stopped.first()?.broadcasts_done;
-        // 0 stands for an unknown number, and 65535 for more than fit (TS 36.413 9.2.1.71).
-        let broadcasts = match request.all {
-            true => 0,
-            false => done.try_into().unwrap_or(u16::MAX),
+    /// Stops warnings at once, and tells `done` where, if anywhere.
+    pub(super) fn stop(&self, request: &StopRequest, done: impl Done) {
+        let Some(areas) = self.location.within(request.areas.as_ref()) else {
+            return done(None);
         };
-        Some(self.location.report(areas, broadcasts))
+        let (location, is_for_all) = (self.location.clone(), request.all);
+        let reply = move |answer: Answer| {
+            let stopped = answer.ok().and_then(|it| it.stopped.into_iter().next());
+            // 0 stands for an unknown number, and 65535 for more than fit (TS 36.413 9.2.1.71).
+            let broadcasts = stopped.map(|entry| match is_for_all {
+                true => 0,
+                false => entry.broadcasts_done.try_into().unwrap_or(u16::MAX),
+            });
+            done(broadcasts.map(|broadcasts| location.report(areas, broadcasts)));
+        };
+        let cancel = Request::cancel(&self.source, request.selection());
+        self.cell.submit_then(&cancel, Box::new(reply));
     }
 }
+
+/// Takes the areas for a response. It may be called on any thread.
+pub(super) trait Done: FnOnce(Option<Report>) + Send + 'static {}
+
+impl<F: FnOnce(Option<Report>) + Send + 'static> Done for F {}
 
 impl StopRequest {
     pub(crate) fn selection(&self) -> Selection {

@@ -152,12 +152,20 @@ impl BaseStation {
         Some(format!("no answer about {key} within {ANSWER_TIME:?}"))
     }
 
-    /// Sends the script's next request when the last is answered. True once, at the script's end.
+    /// Sends the script's next request when the last is answered, though a stop waits for no
+    /// answer. True once, at the script's end.
     pub(super) fn play(&mut self, steps: &[Step], now: Duration) -> bool {
         let Some(start) = self.set_up_at else {
             return false;
         };
-        while !self.awaited.iter().any(|it| it.asker == Asker::Script) {
+        let rat = self.rat;
+        let is_stop = |step: &Step| {
+            step.order(rat)
+                .is_some_and(|it| it.procedure == Procedure::Stop)
+        };
+        while steps.get(self.steps_done).is_some_and(is_stop)
+            || !self.awaited.iter().any(|it| it.asker == Asker::Script)
+        {
             match steps.get(self.steps_done) {
                 Some(step) if step.at <= now - start => {
                     self.steps_done += 1;

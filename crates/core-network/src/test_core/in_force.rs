@@ -12,7 +12,9 @@ use super::order::{Order, Orderable};
 use super::reach::{Reach, Site};
 use crate::cell::PRIMARY_DURATION;
 use crate::ran::{StopRequest, WriteReplaceRequest};
-use policy::{AnyCell, Entry, MAX_WARNINGS, Now, Policy, Refusal, Request, Selection, WarningId};
+use policy::{
+    Entry, MAX_WARNINGS, Now, Policy, Refusal, Request, Selection, UnknownCarrier, WarningId,
+};
 use warning::{Key, Warning};
 
 const SOURCE: &str = "the CBC";
@@ -141,11 +143,8 @@ impl InForce {
 }
 
 impl Region {
-    fn submit(&mut self, request: &Request, now: Now) -> Result<policy::Outcome, Refusal> {
-        let decision = self.policy.decide(request, now, &AnyCell)?;
-        let answer = decision.answer();
-        drop(self.policy.apply(decision, now));
-        answer
+    fn submit(&mut self, request: &Request, now: Now) -> policy::Answer {
+        self.policy.submit(request, now, &UnknownCarrier).0
     }
 
     fn has_throughout(&self, key: Key, reach: &Reach) -> bool {
@@ -156,8 +155,7 @@ impl Region {
 
     /// Ends what `request` would end, but only within `reach`, and gives the keys.
     fn end_within(&mut self, request: &Request, reach: &Arc<Reach>, now: Now) -> Vec<Key> {
-        let decision = self.policy.decide(request, now, &AnyCell);
-        let outcome = decision.and_then(|decision| decision.answer());
+        let outcome = self.policy.decide(request, now, &UnknownCarrier).answer();
         let stopped = outcome.map_or(Vec::new(), |outcome| outcome.stopped);
         let mut over = Vec::new();
         for entry in &stopped {

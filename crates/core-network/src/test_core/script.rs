@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use jiff::Timestamp;
 use tracing::warn;
 
@@ -11,7 +11,8 @@ use super::order::{self, Order, Orderable};
 use crate::Rat;
 use crate::area::{AreaList, Cgi, EmergencyArea, Tai};
 use crate::ran::WriteReplaceRequest;
-use policy::{Action, AnyCell, End, Event, History, Now, Policy, Refusal, Request, Selection};
+use policy::{Action, Answer, End, Event, History, Now, Policy, Request, Selection};
+use policy::{Timeline, UnknownCarrier};
 use warning::{Key, Plmn, Scope};
 
 /// The areas that every request names.
@@ -69,24 +70,41 @@ pub struct Script {
     pub(super) steps: Vec<Step>,
     target: Target,
     replace: bool,
+    kill_after: Option<Duration>,
     started: Vec<Key>,
     policy: Policy<()>,
     origin: Now,
 }
 
 impl Script {
-    /// With `replace`, CMAS warnings replace what is on air, as ETWS ones always do. Times
-    /// count from `now`.
-    pub fn new(target: Target, replace: bool, now: Timestamp) -> Self {
-        Self {
+    /// What the policy makes of `timeline`, whose times count from `now`. With `replace`, CMAS
+    /// warnings replace what is on air, as ETWS ones always do. Each warning is killed after
+    /// `kill_after`, if its own end is not sooner.
+    pub fn new(
+        timeline: &Timeline,
+        target: Target,
+        replace: bool,
+        kill_after: Option<Duration>,
+        now: Timestamp,
+    ) -> Result<Self> {
+        let mut script = Self {
             steps: Vec::new(),
             target,
             replace,
+            kill_after,
             started: Vec::new(),
             // Nothing is kept between runs, so chance must keep serial numbers apart.
             policy: Policy::new(History::starting_at(fastrand::u32(..)), Scope::Plmn),
             origin: Now { air: 0, wall: now },
-        }
+        };
+        let submit_at = |at, requests: &[Request]| {
+            script.expire_until(Some(at))?;
+            let submit = |it: &Request| script.submit(at, it).with_context(|| it.source.clone());
+            requests.iter().map(submit).collect::<Result<_>>()
+        };
+        timeline.play(now, submit_at, |it| warn!("{it}"), |it| Err(it.into()))?;
+        script.expire_until(None)?;
+        Ok(script)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -98,32 +116,26 @@ impl Script {
         &self.started
     }
 
-    /// Adds what the policy makes of a request, which must be no earlier than those before it.
-    /// Each warning is killed after `kill_after`, if its own end is not sooner.
-    pub fn send(
-        &mut self,
-        at: Duration,
-        request: Request,
-        kill_after: Option<Duration>,
-    ) -> Result<()> {
-        let request = request.with(|start| {
+    fn submit(&mut self, at: Duration, request: &Request) -> Result<Answer> {
+        let request = request.clone().with(|start| {
             // A Write-Replace without the concurrent indicator replaces all (TS 36.413 8.12.1.2).
             if self.replace || start.offers.iter().any(|offer| offer.warning.is_etws()) {
                 start.replaces = Selection::Everything;
             }
             for warning in start.offers.iter_mut().map(|offer| &mut offer.warning) {
-                warning.lifetime = kill_after.into_iter().chain(warning.lifetime).min();
+                warning.lifetime = self.kill_after.into_iter().chain(warning.lifetime).min();
             }
         });
-        self.expire_until(Some(at))?;
         let now = self.origin.plus(at);
-        let decision = match self.policy.decide(&request, now, &AnyCell) {
-            Ok(decision) => decision,
-            Err(refusal) => return tolerate(&request, refusal),
-        };
-        let answer = decision.answer();
-        let effects = self.policy.apply(decision, now);
+        let (answer, effects) = self.policy.submit(&request, now, &UnknownCarrier);
         let (replaces_all, is_alert) = match &request.action {
+            // A Kill goes out even for a warning that another core has started.
+            Action::Cancel(Selection::Keys(keys)) => {
+                keys.iter()
+                    .try_for_each(|key| self.add_kill(at, Some(*key)))?;
+                return Ok(answer);
+            }
+            Action::Cancel(_) => return self.add_kill(at, None).map(|()| answer),
             Action::Start(start) => (
                 start.replaces == Selection::Everything,
                 start.alert.is_some(),
@@ -148,24 +160,7 @@ impl Script {
             self.add(at, &request)?;
             self.started.push(request.key);
         }
-        answer
-            .map(drop)
-            .or_else(|refusal| tolerate(&request, refusal))
-    }
-
-    /// Kills one warning, or all, even those that another core has started.
-    pub fn kill(&mut self, at: Duration, key: Option<Key>) -> Result<()> {
-        self.expire_until(Some(at))?;
-        let selection = key.map_or(Selection::Everything, Selection::key);
-        let (request, now) = (Request::cancel("--kill", selection), self.origin.plus(at));
-        let decision = self.policy.decide(&request, now, &AnyCell)?;
-        drop(self.policy.apply(decision, now));
-        self.add_kill(at, key)
-    }
-
-    /// Adds the Kills of the warnings that have an end. Call it after the last request.
-    pub fn finish(&mut self) -> Result<()> {
-        self.expire_until(None)
+        Ok(answer)
     }
 
     /// S1AP and NGAP have no expiry, so the core kills a warning when the policy says that it is over.
@@ -198,11 +193,4 @@ impl Script {
         self.steps.insert(place, Step { at, lte, nr });
         Ok(())
     }
-}
-
-/// An alert that another has superseded is left out, as in a live cell. Other refusals are faults.
-fn tolerate(request: &Request, refusal: Refusal) -> Result<()> {
-    ensure!(matches!(refusal, Refusal::Superseded { .. }), refusal);
-    warn!("{}: {refusal}", request.source);
-    Ok(())
 }

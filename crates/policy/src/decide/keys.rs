@@ -34,18 +34,35 @@ impl<C: Carrier> Deliberation<'_, C> {
                 serials.pick(warning, scope, is_taken, self.now.wall);
                 keys.push(warning.key);
             }
-            self.remark_on_reuse(warning.key, tagged.first().copied());
+            if self.joined_with_live_part(warning).is_none() {
+                self.remark_on_reuse(warning.key, tagged.first().copied());
+            }
         }
         self.decision.serial_counter = serials.counter;
         Ok(warnings)
     }
 
-    /// The one rule for a key that is on air: the same warning again changes nothing, and other
+    /// An ETWS primary notification usually comes first, and its text later under the same key.
+    /// Phones count the two apart (TS 23.041 8.2). If `new` adds a part to a warning that is on
+    /// air, and contradicts none, this is the warning with both parts that replaces it.
+    pub(super) fn joined_with_live_part(&self, new: &Warning) -> Option<Warning> {
+        let entry = self.policy.entries().find(|it| it.key() == new.key)?;
+        let old = entry.warning();
+        let mut joined = new.clone();
+        joined.primary = old.primary.clone().or(joined.primary);
+        joined.content = old.content.clone().or(joined.content);
+        let adds_a_part = (&joined.primary, &joined.content) != (&old.primary, &old.content);
+        let agrees = (new.primary.is_none() || new.primary == joined.primary)
+            && (new.content.is_none() || new.content == joined.content);
+        (old.is_etws() && adds_a_part && agrees).then_some(joined)
+    }
+
+    /// Under a key that is on air, the same warning again changes nothing, and other
     /// contents are refused, even where they are meant to replace it.
     pub(super) fn is_on_air_already(&mut self, new: &Record) -> Result<bool, Refusal> {
         let key = new.key();
-        let mut outrun = self.policy.outrun.iter().map(|outrun| &outrun.entry);
-        if let Some(entry) = outrun.find(|entry| entry.key() == key) {
+        let mut early = self.policy.ended_early.iter().map(|early| &early.entry);
+        if let Some(entry) = early.find(|entry| entry.key() == key) {
             self.decision.stop(entry, End::Replaced);
         }
         let Some(entry) = self.policy.entries().find(|entry| entry.key() == key) else {

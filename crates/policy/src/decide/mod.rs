@@ -1,5 +1,6 @@
 //! From a request to a decision.
 
+mod bounds;
 mod keys;
 mod references;
 
@@ -8,11 +9,11 @@ use std::sync::Arc;
 use jiff::Timestamp;
 use warning::Warning;
 
-use crate::entry::is_for_drills;
 use crate::refusal::MAX_COORDINATE_OCTETS;
+use crate::request::is_drill;
 use crate::state::Live;
-use crate::{Action, AlertStatus, Carrier, Change, Decision, End, Entry, LiveKey, MAX_WARNINGS};
-use crate::{Now, Offer, Outcome, Policy, Receipt, Record, Refusal, Request, Start, WarningId};
+use crate::{Action, Carrier, Decision, End, Entry, LiveKey, MAX_WARNINGS};
+use crate::{Now, Offer, Policy, Receipt, Record, Refusal, Request, Selection, Start, WarningId};
 
 /// A decision in the making.
 struct Deliberation<'a, C: Carrier> {
@@ -24,53 +25,53 @@ struct Deliberation<'a, C: Carrier> {
 
 impl<E> Policy<E> {
     /// What the cell would do about `request`. Nothing changes, so a dry run ends here.
+    /// A refusal is the decision's [answer](Decision::answer).
     pub fn decide<C: Carrier<Encoded = E>>(
         &self,
         request: &Request,
         now: Now,
         carrier: &C,
-    ) -> Result<Decision<E>, Refusal> {
+    ) -> Decision<E> {
+        let nothing = || Decision::empty(self, &request.source);
         let mut deliberation = Deliberation {
             policy: self,
             carrier,
             now,
-            decision: Decision {
-                revision: self.revision,
-                source: request.source.clone(),
-                start: Vec::new(),
-                stop: Vec::new(),
-                delayed: Vec::new(),
-                serial_counter: self.history.serials.counter,
-                fates: Vec::new(),
-                lapsed: None,
-                outcome: Outcome::default(),
-                refusal: None,
-            },
+            decision: nothing(),
         };
-        match &request.action {
-            Action::Start(start) => {
-                if let Err(refusal) = deliberation.start(start) {
-                    let rest = request.without_its_text(&refusal.to_string());
-                    let rest = rest.map(|rest| self.decide(&rest, now, carrier));
-                    let mut decision = rest.ok_or(refusal.clone())??;
-                    decision.refusal = decision.refusal.and(Some(refusal));
-                    return Ok(decision);
-                }
-            }
-            Action::Withdraw { alert, unsent } => {
-                deliberation.withdraw(alert, unsent.clone().map(Refusal::Unsent));
-            }
-            Action::Cancel(selection) => {
-                let chosen = self.stored().filter(|e| selection.contains(e.key()));
-                chosen.for_each(|entry| deliberation.decision.stop(entry, End::Cancelled));
-            }
-            Action::Resume(record) => deliberation.resume(record)?,
-        }
-        Ok(deliberation.conclude())
+        let Err(refusal) = deliberation.request(request) else {
+            return self.work_out_bounds(deliberation.decision, now, carrier);
+        };
+        // An all-clear ends its alerts even if its own text is refused.
+        let Some(rest) = request.without_its_text(&refusal.to_string()) else {
+            let refusal = Some(refusal);
+            return Decision {
+                refusal,
+                ..nothing()
+            };
+        };
+        let mut decision = self.decide(&rest, now, carrier);
+        decision.refusal = decision.refusal.and(Some(refusal));
+        decision
     }
 }
 
-impl<'a, C: Carrier> Deliberation<'a, C> {
+impl<C: Carrier> Deliberation<'_, C> {
+    fn request(&mut self, request: &Request) -> Result<(), Refusal> {
+        match &request.action {
+            Action::Start(start) => self.start(start),
+            Action::Withdraw { alert, unsent } => {
+                self.withdraw(alert, unsent.clone().map(Refusal::Unsent))
+            }
+            Action::Cancel(selection) => {
+                let chosen = self.policy.stored().filter(|e| selection.contains(e.key()));
+                chosen.for_each(|entry| self.decision.stop(entry, End::Cancelled));
+                Ok(())
+            }
+            Action::Resume(record) => self.resume(record),
+        }
+    }
+
     fn start(&mut self, start: &Start) -> Result<(), Refusal> {
         if start.offers.len() > MAX_WARNINGS {
             return Err(Refusal::Full);
@@ -97,16 +98,23 @@ impl<'a, C: Carrier> Deliberation<'a, C> {
         }
 
         if let Some(alert) = &start.alert {
-            self.supersede_references(alert);
+            self.supersede_references(alert, start.is_drill());
         }
         for entry in self.policy.stored() {
-            if start.replaces.contains(entry.key()) {
-                self.displace(entry, start)?;
+            match &start.replaces {
+                // Whoever names a warning means to end it, even with a drill.
+                Selection::Keys(named) if named.contains(&entry.key()) => {
+                    self.decision.stop(entry, End::Replaced);
+                }
+                Selection::Everything => self.displace(entry, start.is_drill(), start)?,
+                _ => {}
             }
         }
         for (warning, offer) in self.with_serials(&offers)?.into_iter().zip(offers) {
-            let record = self.record(warning, offer.expires, start);
-            if !self.is_on_air_already(&record)? {
+            let joined = self.joined_with_live_part(&warning);
+            let is_joined = joined.is_some();
+            let record = self.record(joined.unwrap_or(warning), offer.expires, start);
+            if is_joined || !self.is_on_air_already(&record)? {
                 // The scheduler counts a lifetime from the start, however early that is.
                 let mut rest = Warning::clone(&record.warning);
                 let until = |end| time.duration_until(end).unsigned_abs();
@@ -115,7 +123,7 @@ impl<'a, C: Carrier> Deliberation<'a, C> {
                 self.admit(record, rest, start)?;
             }
         }
-        self.make_room(start)
+        self.make_room()
     }
 
     fn resume(&mut self, record: &Record) -> Result<(), Refusal> {
@@ -132,26 +140,21 @@ impl<'a, C: Carrier> Deliberation<'a, C> {
         };
         self.admit(record.clone(), rest, &start)?;
         (self.decision.start.iter_mut()).for_each(|live| live.entry.resumed = true);
-        self.make_room(&start)
+        self.make_room()
     }
 
     /// Answers a start that asks for nothing new with what the cell has.
     fn is_repeat(&mut self, start: &Start) -> bool {
-        let (own, subject): (Vec<&Entry>, _) = match (&start.alert, &start.offers[..]) {
-            (Some(alert), _) if !start.again => {
-                (self.on_air_as(alert), format!("Alert {}", alert.id))
+        match (&start.alert, &start.offers[..]) {
+            (Some(alert), _) => !start.again && self.repeats_alert(alert, start),
+            (None, [Offer { warning, .. }]) if start.live_key == LiveKey::Keep => {
+                let own = self.policy.entries().find(|it| it.key() == warning.key);
+                let own = own.filter(|_| self.joined_with_live_part(warning).is_none());
+                own.inspect(|entry| self.keep(entry, &keys::subject(warning.key)))
+                    .is_some()
             }
-            (None, [offer]) if start.live_key == LiveKey::Keep => {
-                let key = offer.warning.key;
-                let own = self.policy.entries().filter(|entry| entry.key() == key);
-                (own.collect(), keys::subject(key))
-            }
-            _ => return false,
-        };
-        for entry in &own {
-            self.keep(entry, &subject);
+            _ => false,
         }
-        !own.is_empty()
     }
 
     fn keep(&mut self, entry: &Entry, subject: &str) {
@@ -179,18 +182,22 @@ impl<'a, C: Carrier> Deliberation<'a, C> {
     /// Encodes a warning that is to start, and stops the one whose place it takes.
     fn admit(&mut self, record: Record, rest: Warning, start: &Start) -> Result<(), Refusal> {
         check(&rest)?;
+        let is_drill = is_drill(&rest, record.alert.as_ref().map(|(_, status)| *status));
         // A handset has one buffer for an ETWS text (TS 36.331 5.2.2.18).
         if rest.is_etws() {
             if self.decision.start.iter().any(|live| live.rest.is_etws()) {
                 return Err(Refusal::TwoEtws);
             }
             for entry in self.policy.stored().filter(|e| e.warning().is_etws()) {
-                self.displace(entry, start)?;
+                self.displace(entry, is_drill, start)?;
             }
         }
+        self.policy.obstacle.clone().map_or(Ok(()), Err)?;
         let encoded = self.carrier.encode(&rest, self.now.wall)?;
         let entry = Entry {
             id: WarningId(self.policy.next_id + self.decision.start.len() as u64),
+            is_drill,
+            is_held: false,
             resumed: false,
             started: self.now,
             lifetime: rest.lifetime,
@@ -216,77 +223,31 @@ impl<'a, C: Carrier> Deliberation<'a, C> {
         Ok(())
     }
 
-    /// Stops a warning to make way for `start`, unless a drill would end a real alert (rule 7).
-    fn displace(&mut self, entry: &Entry, start: &Start) -> Result<(), Refusal> {
-        let is_test = |offer: &Offer| is_for_drills(offer.warning.key.message_id);
-        let is_spared = match &start.alert {
-            _ if start.is_binding || self.decision.stops(entry.id) => false,
-            Some(alert) => alert.status != AlertStatus::Actual && !entry.record.is_drill(),
-            None => start.offers.iter().all(is_test) && entry.record.is_actual(),
-        };
-        if is_spared {
+    /// Stops a warning that the request does not name. A drill may not end a real alert in this
+    /// way, unless the core network orders it.
+    fn displace(&mut self, entry: &Entry, by_drill: bool, start: &Start) -> Result<(), Refusal> {
+        let is_protected = by_drill && !entry.is_drill && !start.is_binding;
+        if is_protected && !self.decision.stops(entry.id) {
             return Err(Refusal::Drill(entry.key()));
         }
         self.decision.stop(entry, End::Replaced);
         Ok(())
     }
 
-    /// Drills that fill the cell must not keep an Actual alert out (rule 7).
-    fn make_room(&mut self, start: &Start) -> Result<(), Refusal> {
-        let is_actual = (start.alert.as_ref()).is_some_and(|a| a.status == AlertStatus::Actual);
-        while self.staying().len() + self.decision.start.len() > MAX_WARNINGS {
-            let mut staying = self.staying().into_iter();
-            let drill = staying.find(|live| is_actual && live.entry.record.is_drill());
+    /// A real alert that finds the cell full takes the place of the oldest drill.
+    fn make_room(&mut self) -> Result<(), Refusal> {
+        let is_real = self.decision.start.iter().any(|live| !live.entry.is_drill);
+        loop {
+            let staying = self.policy.staying(&self.decision);
+            if staying.len() + self.decision.start.len() <= MAX_WARNINGS {
+                return Ok(());
+            }
+            let drill = staying.iter().find(|live| is_real && live.entry.is_drill);
             let drill = &drill.ok_or(Refusal::Full)?.entry;
             self.decision.stop(drill, End::Replaced);
             let subject = keys::subject(drill.key());
             (self.decision).remark(format!("{subject} is a drill, and ends to make room."));
         }
-        Ok(())
-    }
-
-    fn staying(&self) -> Vec<&'a Live<C::Encoded>> {
-        let stays = |live: &&Live<_>| !self.decision.stops(live.entry.id);
-        self.policy.live.iter().filter(stays).collect()
-    }
-
-    /// Works out the bounds, now that it is known what the cell will hold (rule 5).
-    fn conclude(mut self) -> Decision<C::Encoded> {
-        let (carrier, now, staying) = (self.carrier, self.now, self.staying());
-        let starting = self.decision.start.clone();
-        let all = staying.iter().copied().chain(&starting);
-        let all: Vec<_> = all.map(|live| live.load(now)).collect();
-
-        let stopping = self.policy.live.iter();
-        let stopping = stopping.filter(|live| self.decision.stops(live.entry.id));
-        let stops = stopping.map(|live| (Change::Stop, live.load(now)));
-        let starts = starting.iter().map(|live| (Change::Start, live.load(now)));
-        let changes: Vec<_> = stops.chain(starts).collect();
-        for live in staying {
-            let own = live.load(now);
-            if (changes.iter()).any(|&(change, other)| carrier.delays(change, other, own)) {
-                (self.decision.delayed).push((live.entry.id, carrier.bound(own, &all)));
-            }
-        }
-
-        for (index, own) in starting.iter().enumerate() {
-            let bound = carrier.bound(own.load(now), &all);
-            self.decision.start[index].state_bound(bound);
-            let entry = self.decision.start[index].entry.clone();
-            if entry.reach_all_within.is_none() {
-                self.decision.remark(format!(
-                    "{} ends after {} ms, which is too short: reaching every phone takes {} ms.",
-                    keys::subject(entry.key()),
-                    own.rest.lifetime.unwrap_or_default().as_millis(),
-                    bound.as_millis()
-                ));
-            }
-            let mut receipts = self.decision.outcome.warnings.iter_mut();
-            if let Some(receipt) = receipts.find(|receipt| receipt.entry.id == entry.id) {
-                receipt.entry = entry;
-            }
-        }
-        self.decision
     }
 }
 

@@ -1,6 +1,5 @@
 //! The scheduler, the PHY and the sink, each on its own thread, joined by rings.
 
-mod metrics;
 mod phy;
 mod ring;
 mod stages;
@@ -10,41 +9,40 @@ mod watchdog;
 
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, anyhow};
-use crossbeam_channel::Receiver;
-use scheduler::Command;
+use crossbeam_channel::{Receiver, RecvTimeoutError};
+use scheduler::{BlockCounts, CommandQueue, Metrics};
 
 use self::phy::Captured;
 pub use self::phy::{Phy, Rendering};
 use crate::capture::Pcap;
 use crate::{Role, Setup, system};
-pub use metrics::{Histogram, Metrics};
 use ring::{Reader, ring};
-pub use scheduler::{BlockCounts, Trace};
-use stages::{Appointment, PhyStage, SchedulerStage, SinkStage};
+use stages::{Pause, PhyStage, SchedulerStage, SinkStage};
 use watchdog::{Faults, Notice, Watchdog};
 
 /// Several seconds of blocks, so that a slow disk under the capture file loses none.
 const CAPTURE_RING: usize = 4096;
 /// More than the sink can report between two ticks: its memory of 256, and the rings' contents.
 const LOSS_RING: usize = 2048;
-/// How long the threads get to end after a signal. A sink waits two seconds for its device.
+/// How often the watchdog looks, and a waiting thread checks the stop flag.
+const LOOK: Duration = Duration::from_millis(50);
+/// How long the threads get to end when they are told to. A sink waits two seconds for its device.
 const PATIENCE: Duration = Duration::from_secs(3);
 
 /// What a pipeline is made from.
 pub struct Parts<'a, T: Phy> {
     pub technology: T,
-    pub commands: Receiver<Command<T::Timetable>>,
+    pub commands: CommandQueue<T::Timetable>,
     pub setup: &'a Setup,
     /// The capture file, which is not touched unless the sink opens.
     pub capture: Option<&'a Path>,
     /// How many subframes to make.
     pub subframes: u64,
-    pub metrics: Arc<Metrics>,
     pub stop: Arc<AtomicBool>,
 }
 
@@ -57,10 +55,10 @@ struct Stages<T: Phy> {
 
 impl<T: Phy> Stages<T> {
     fn new(parts: Parts<T>) -> anyhow::Result<Self> {
-        let Parts { setup, metrics, .. } = parts;
+        let (setup, metrics) = (parts.setup, Arc::clone(&parts.commands.metrics));
         let depth = setup.ring_depth();
         let slots_per_subframe = setup.signal().slots_per_subframe();
-        let first_slot = metrics.first_subframe * slots_per_subframe;
+        let first_slot = metrics.first_subframe.get() * slots_per_subframe;
         let scheduler = parts.technology.scheduler(first_slot);
         let (sink, transmitter) = setup.open_with(|how| parts.technology.transmitter(how))?;
         let pcap = parts.capture.map(Pcap::create).transpose()?;
@@ -70,11 +68,6 @@ impl<T: Phy> Stages<T> {
         let capture_ring = parts.capture.is_some().then(|| ring(CAPTURE_RING, false));
         let (capture_in, capture_out) = capture_ring.unzip();
         let pacer = setup.pacer(Arc::clone(&parts.stop));
-        let appointment = Appointment {
-            subframe: AtomicU64::new(0),
-            supervisor: Default::default(),
-            scheduler: Default::default(),
-        };
         Ok(Self {
             scheduler: SchedulerStage {
                 scheduler,
@@ -84,7 +77,7 @@ impl<T: Phy> Stages<T> {
                 plans: plans_in,
                 capture: capture_in,
                 losses: losses_out,
-                appointment: Arc::new(appointment),
+                pause: Arc::default(),
                 pacer: Arc::clone(&pacer),
                 stop: parts.stop,
                 metrics: Arc::clone(&metrics),
@@ -115,24 +108,57 @@ impl<T: Phy> Stages<T> {
     }
 }
 
-/// A running cell.
-pub struct Pipeline<T: Phy> {
-    appointment: Arc<Appointment>,
-    stop: Arc<AtomicBool>,
-    metrics: Arc<Metrics>,
-    started: Instant,
-    watchdog: Watchdog,
-    scheduler: JoinHandle<SchedulerStage<T>>,
-    /// The PHY, the sink and the capture writer.
+/// The real-time threads of a cell. Dropping it stops them.
+pub struct Pipeline {
+    status: Status,
+    /// Whether it was told to stop before it had ended by itself.
+    is_interrupted: AtomicBool,
+    /// Makes the capture give up on a pipe that nobody reads.
+    hurry: Option<Arc<AtomicBool>>,
+    /// It gives the blocks that were planned, and how many subframes the capture lacks.
+    scheduler: Option<JoinHandle<(BlockCounts, u64)>>,
+    /// The PHY, the sink, the capture writer and the watchdog.
     workers: Vec<JoinHandle<anyhow::Result<()>>>,
 }
 
-impl<T: Phy> Pipeline<T> {
-    /// Opens the sink and starts the threads. The calling thread becomes the supervisor, and the
-    /// first subframe waits for its first call of [`Self::appoint`].
-    pub fn start(parts: Parts<T>) -> anyhow::Result<Self> {
+/// What other threads can see of the real-time ones.
+#[derive(Clone)]
+struct Status {
+    pause: Arc<Pause>,
+    stop: Arc<AtomicBool>,
+    metrics: Arc<Metrics>,
+    /// It is disconnected when the sink's thread ends.
+    sink: Receiver<()>,
+}
+
+impl Status {
+    fn runs_for(&self, time: Duration) -> bool {
+        self.sink.recv_timeout(time) == Err(RecvTimeoutError::Timeout)
+            && !self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Logs it when the cell falls behind or recovers, until the cell stops.
+    fn watch(&self, mut watchdog: Watchdog) {
+        let (started, metrics) = (Instant::now(), &*self.metrics);
+        let mut look = |look: fn(&mut Watchdog, Duration, u64, Faults) -> Option<Notice>| {
+            let (subframes, faults) = (metrics.subframes.get(), Faults::of(metrics));
+            look(&mut watchdog, started.elapsed(), subframes, faults).map(Notice::log)
+        };
+        while self.runs_for(LOOK) {
+            // A sink that gets nothing because the cell pauses has not stalled.
+            if metrics.subframes.get() != self.pause.subframe.load(Ordering::Relaxed) {
+                look(Watchdog::look);
+            }
+        }
+        look(Watchdog::last_look);
+    }
+}
+
+impl Pipeline {
+    /// Opens the sink and starts the threads. The first subframe waits for [`Self::pause_at`].
+    pub fn start<T: Phy>(parts: Parts<T>) -> anyhow::Result<Self> {
         let tuning = parts.setup.tuning();
-        let (stop, metrics) = (Arc::clone(&parts.stop), Arc::clone(&parts.metrics));
+        let (stop, metrics) = (Arc::clone(&parts.stop), Arc::clone(&parts.commands.metrics));
         let is_paced = parts.setup.keeps_wall_clock();
         let watchdog = Watchdog::new(parts.setup.kind(), parts.capture.is_some() && !is_paced);
         let Stages {
@@ -141,8 +167,13 @@ impl<T: Phy> Pipeline<T> {
             mut sink,
             capture,
         } = Stages::new(parts)?;
-        let appointment = Arc::clone(&scheduler.appointment);
-        appointment.supervisor.attach();
+        let (sink_is_alive, sink_has_ended) = crossbeam_channel::bounded(0);
+        let status = Status {
+            pause: Arc::clone(&scheduler.pause),
+            stop: Arc::clone(&stop),
+            metrics,
+            sink: sink_has_ended,
+        };
 
         let mut workers = Vec::new();
         let hurry = capture.as_ref().map(|capture| capture.pcap.hurry_flag());
@@ -155,18 +186,18 @@ impl<T: Phy> Pipeline<T> {
             })?);
         }
         let (sink_tuning, phy_tuning) = (tuning.clone(), tuning.clone());
-        let (sink_stop, ended) = (Arc::clone(&stop), Arc::clone(&appointment));
+        let sink_hurry = hurry.clone();
         workers.push(spawn("sink", move || {
             sink_tuning.enter(Role::Sink);
             sink.attach();
             let written = sink.run();
             let finished = sink.sink.finish();
             // Only a run without a clock waits for the reader of its capture.
-            if let Some(hurry) = hurry.filter(|_| is_paced || written.is_err()) {
+            if let Some(hurry) = sink_hurry.filter(|_| is_paced || written.is_err()) {
                 hurry.store(true, Ordering::Relaxed);
             }
-            sink_stop.store(true, Ordering::Relaxed);
-            ended.supervisor.wake();
+            stop.store(true, Ordering::Relaxed);
+            drop(sink_is_alive);
             written.and(finished)
         })?);
         workers.push(spawn("phy", move || {
@@ -179,60 +210,62 @@ impl<T: Phy> Pipeline<T> {
             scheduler_tuning.enter(Role::Scheduler);
             scheduler.attach();
             scheduler.run();
-            scheduler
+            (scheduler.blocks, scheduler.not_captured)
         })?;
+        let watched = status.clone();
+        workers.push(spawn("watchdog", move || {
+            watched.watch(watchdog);
+            Ok(())
+        })?);
         // Only now do the threads' stacks exist.
         tuning.lock_memory();
         Ok(Self {
-            appointment,
-            stop,
-            metrics,
-            started: Instant::now(),
-            watchdog,
-            scheduler,
+            status,
+            is_interrupted: AtomicBool::new(false),
+            hurry,
+            scheduler: Some(scheduler),
             workers,
         })
     }
 
-    /// Wakes the supervisor when `subframe` is the next to be planned. Unless the sink keeps
-    /// wall-clock time, the scheduler then waits until another appointment is made.
-    pub fn appoint(&self, subframe: Option<u64>) {
-        let subframe = subframe.unwrap_or(u64::MAX);
-        self.appointment.subframe.store(subframe, Ordering::Release);
-        self.appointment.scheduler.wake();
+    /// Lets the scheduler run until `subframe` is the next to be planned. A cell whose sink keeps
+    /// wall-clock time pauses only before its first subframe.
+    pub fn pause_at(&self, subframe: u64) {
+        self.status
+            .pause
+            .subframe
+            .store(subframe, Ordering::Release);
+        self.status.pause.scheduler.wake();
     }
 
-    /// Sleeps until the appointment, the end or `timeout`, and logs it if the cell has fallen
-    /// behind or recovered. False once the cell is stopping.
-    pub fn supervise(&mut self, timeout: Duration) -> bool {
-        thread::park_timeout(timeout.min(watchdog::LONGEST_LOOK));
-        self.watch(Watchdog::look);
-        !self.has_ended() && !self.stop.load(Ordering::Relaxed)
+    /// Waits until `subframe` is the next to be planned. False if the cell stops first.
+    pub fn wait_until(&self, subframe: u64) -> bool {
+        let left = || subframe.saturating_sub(self.status.metrics.elapsed_ms());
+        // A cell without a clock can make a subframe in a few microseconds.
+        let nap = || Duration::from_micros(left().saturating_mul(5).max(500)).min(LOOK);
+        while left() > 0 && self.status.runs_for(nap()) {}
+        left() == 0
     }
 
-    fn has_ended(&self) -> bool {
-        self.workers.iter().all(JoinHandle::is_finished)
+    /// Waits this long. False, and perhaps sooner, if the cell is stopping.
+    pub fn runs_for(&self, time: Duration) -> bool {
+        self.status.runs_for(time)
     }
 
-    fn watch(&mut self, look: fn(&mut Watchdog, Duration, u64, Faults) -> Option<Notice>) {
-        let (subframes, faults) = (self.metrics.subframes.get(), Faults::of(&self.metrics));
-        match look(
-            &mut self.watchdog,
-            self.started.elapsed(),
-            subframes,
-            faults,
-        ) {
-            Some(Notice::Behind(line)) => tracing::warn!("{line}"),
-            Some(Notice::Recovered(line)) => tracing::info!("{line}"),
-            None => {}
+    /// Takes the cell off the air, and returns at once.
+    pub fn stop(&self) {
+        if !self.status.stop.swap(true, Ordering::Relaxed) {
+            self.is_interrupted.store(true, Ordering::Relaxed);
+            (self.hurry.iter()).for_each(|hurry| hurry.store(true, Ordering::Relaxed));
         }
+        self.status.pause.scheduler.wake();
     }
 
-    /// After a signal, a driver or a disk that never returns is left behind.
+    /// A cell that is told to stop leaves a driver or a disk that never returns behind.
     fn wait_for_workers(&self) -> anyhow::Result<()> {
         let mut signalled_at = None;
         while let Some(busy) = self.workers.iter().find(|worker| !worker.is_finished()) {
-            if system::was_signalled() {
+            if system::was_signalled() || self.is_interrupted.load(Ordering::Relaxed) {
                 let waited = signalled_at.get_or_insert_with(Instant::now).elapsed();
                 let name = busy.thread().name().unwrap_or_default();
                 anyhow::ensure!(
@@ -248,23 +281,35 @@ impl<T: Phy> Pipeline<T> {
 
     /// Stops the cell, lets the rings drain, and closes the files.
     pub fn finish(mut self) -> anyhow::Result<BlockCounts> {
-        self.stop.store(true, Ordering::Relaxed);
-        self.watch(Watchdog::last_look);
+        self.join()
+    }
+
+    fn join(&mut self) -> anyhow::Result<BlockCounts> {
+        let scheduler = self
+            .scheduler
+            .take()
+            .context("the cell has stopped already")?;
+        self.stop();
         self.wait_for_workers()?;
         let crashed = |_| anyhow!("a thread of the pipeline has crashed");
-        let scheduler = self.scheduler.join().map_err(crashed);
-        let results: Vec<_> = self.workers.into_iter().map(JoinHandle::join).collect();
-        for result in results {
-            result.map_err(crashed)??;
+        let scheduler = scheduler.join().map_err(crashed);
+        for worker in self.workers.drain(..) {
+            worker.join().map_err(crashed)??;
         }
-        let scheduler = scheduler?;
-        if scheduler.not_captured > 0 {
-            let missing = scheduler.not_captured;
+        let (blocks, missing) = scheduler?;
+        if missing > 0 {
             tracing::warn!(
                 "the capture lacks {missing} subframes: its disk or its reader was too slow"
             );
         }
-        Ok(scheduler.blocks)
+        Ok(blocks)
+    }
+}
+
+impl Drop for Pipeline {
+    fn drop(&mut self) {
+        // Whoever wants to hear of a fault calls `finish`.
+        let _ = self.join();
     }
 }
 

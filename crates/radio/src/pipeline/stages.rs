@@ -5,24 +5,21 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use arrayvec::ArrayVec;
-use crossbeam_channel::Receiver;
-use scheduler::{Command, Scheduler, Technology};
+use scheduler::{BlockCounts, CommandQueue, Metrics, Scheduler, Technology};
 
 use super::phy::{Captured, Phy};
 use super::ring::{Reader, Sleeper, Writer, nap};
-use super::{BlockCounts, Metrics};
 use crate::{Context, Pacer, Samples, Sink};
 
 /// The one or two slots of a subframe. They cross the rings together, so that the pacing, the
 /// sinks and the metrics count in milliseconds for every technology.
 type Slots<T> = ArrayVec<T, 2>;
 
-/// Lets the supervising thread act at an exact subframe.
-#[derive(Debug)]
-pub(super) struct Appointment {
+/// Where the scheduler waits, so that another thread can send a warning at an exact subframe.
+#[derive(Debug, Default)]
+pub(super) struct Pause {
     /// Counted from the first sample.
     pub subframe: AtomicU64,
-    pub supervisor: Sleeper,
     pub scheduler: Sleeper,
 }
 
@@ -36,11 +33,11 @@ pub(super) struct SchedulerStage<T: Phy> {
     pub scheduler: Scheduler<T::Timetable>,
     pub phy: T,
     pub slots_per_subframe: u64,
-    pub commands: Receiver<Command<T::Timetable>>,
+    pub commands: CommandQueue<T::Timetable>,
     pub plans: Writer<Planned<T>>,
     pub capture: Option<Writer<Captured<T>>>,
     pub losses: Reader<u64>,
-    pub appointment: Arc<Appointment>,
+    pub pause: Arc<Pause>,
     pub pacer: Arc<Pacer>,
     pub stop: Arc<AtomicBool>,
     pub metrics: Arc<Metrics>,
@@ -53,7 +50,7 @@ impl<T: Phy> SchedulerStage<T> {
     pub fn attach(&self) {
         self.plans.attach();
         self.capture.iter().for_each(Writer::attach);
-        self.appointment.scheduler.attach();
+        self.pause.scheduler.attach();
     }
 
     pub fn run(&mut self) {
@@ -62,11 +59,11 @@ impl<T: Phy> SchedulerStage<T> {
                 break;
             }
             let started = Instant::now();
-            let first = self.metrics.first_subframe;
+            let first = self.metrics.first_subframe.get();
             let per_subframe = self.slots_per_subframe;
             let slots_of =
                 |index| (first + index) * per_subframe..(first + index + 1) * per_subframe;
-            take_commands(&self.commands, &mut self.scheduler);
+            self.commands.hand_to(&mut self.scheduler);
             while let Some(lost) = self.losses.try_pop() {
                 slots_of(lost).for_each(|slot| self.scheduler.lost(slot));
             }
@@ -96,13 +93,10 @@ impl<T: Phy> SchedulerStage<T> {
 
     /// False if the cell is to stop.
     fn wait_for_turn(&mut self, index: u64) -> bool {
-        // Once a wall clock runs, neither the supervisor nor the capture file may hold up the cell.
+        // Once a wall clock runs, neither a pause nor the capture file may hold up the cell.
         let may_wait = self.metrics.lead.is_none() || index == 0;
-        let is_due = || index >= self.appointment.subframe.load(Ordering::Acquire);
-        if is_due() {
-            self.appointment.supervisor.wake();
-        }
-        let mut keep_up = || take_commands(&self.commands, &mut self.scheduler);
+        let is_due = || index >= self.pause.subframe.load(Ordering::Acquire);
+        let mut keep_up = || self.commands.hand_to(&mut self.scheduler);
         while may_wait && is_due() && !self.stop.load(Ordering::Relaxed) {
             keep_up();
             nap();
@@ -112,13 +106,6 @@ impl<T: Phy> SchedulerStage<T> {
         }
         self.plans.wait_for_room(1, &mut keep_up) && self.pacer.wait_to_schedule(index, keep_up)
     }
-}
-
-/// Senders only ever try to send, so the channel has no waiting thread whose lock this would take.
-fn take_commands<T: Technology>(commands: &Receiver<Command<T>>, scheduler: &mut Scheduler<T>) {
-    commands
-        .try_iter()
-        .for_each(|command| scheduler.handle(command));
 }
 
 pub(super) struct PhyStage<T: Phy> {

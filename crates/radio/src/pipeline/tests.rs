@@ -6,7 +6,7 @@ use std::sync::mpsc;
 
 use allocation_counter::{AllocationInfo, measure};
 use num_complex::Complex32;
-use scheduler::{Carries, Controller, Technology};
+use scheduler::{Carries, Technology};
 
 use super::*;
 use crate::capture::Packet;
@@ -66,16 +66,14 @@ impl<T: Technology> Phy for Toy<T> {
 fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Range<u64>) -> u64 {
     let sink = SinkOptions::file(folder.join("air.sigmf-data"));
     let setup = sink.check(&signal, &Config::default(), 1).unwrap();
-    let metrics = Arc::new(Metrics::new(FIRST_SUBFRAME, None, setup.ring_depth()));
-    let (sender, commands) = crossbeam_channel::bounded(1);
-    let mut controller = Controller::simulated(timetable.clone());
+    let metrics = Metrics::new(FIRST_SUBFRAME, None, setup.ring_depth());
+    let (cell, commands) = scheduler::open(timetable.clone(), metrics);
+    let metrics = cell.metrics();
     let mut warning = warning::Draft::from_text("Test").compose().unwrap().warning;
     warning.broadcasts = 1;
-    controller
-        .start(warning, policy::Now::simulated(0))
-        .unwrap();
-    sender
-        .try_send(controller.commands().next().unwrap())
+    let start = policy::Start::one(policy::Offer::exact(warning));
+    cell.submit(&policy::Request::start("a test", start), false)
+        .0
         .unwrap();
     let first_slot = AtomicU64::new(FIRST_SUBFRAME * signal.slots_per_subframe());
     let mut stages = Stages::new(Parts {
@@ -84,12 +82,11 @@ fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Ra
         setup: &setup,
         capture: Some(&folder.join("air.pcap")),
         subframes: SUBFRAMES,
-        metrics: metrics.clone(),
         stop: Arc::default(),
     })
     .unwrap();
-    let appointment = stages.scheduler.appointment.clone();
-    appointment.subframe.store(lost.end, Ordering::Release);
+    let pause = stages.scheduler.pause.clone();
+    pause.subframe.store(lost.end, Ordering::Release);
     let (mut losses, reported) = ring(LOSS_RING, false);
     stages.scheduler.losses = reported;
     let (report, reports) = mpsc::channel::<(&str, AllocationInfo)>();
@@ -112,7 +109,7 @@ fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Ra
             thread::sleep(Duration::from_millis(1));
         }
         lost.for_each(|subframe| assert!(losses.push(subframe)));
-        appointment.subframe.store(u64::MAX, Ordering::Release);
+        pause.subframe.store(u64::MAX, Ordering::Release);
     });
     let reports: Vec<_> = reports.try_iter().collect();
     assert_eq!(reports.len(), 3);

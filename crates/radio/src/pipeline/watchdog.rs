@@ -1,12 +1,13 @@
-//! Says when a cell falls behind, and when it has recovered. The supervising thread feeds it.
+//! Says when a cell falls behind, and when it has recovered.
 
 use std::time::Duration;
 
-use super::Metrics;
+use scheduler::Metrics;
+
 use crate::SinkKind;
 
-/// The supervisor looks at least this often. A longer pause is its own, and not the sink's.
-pub(super) const LONGEST_LOOK: Duration = Duration::from_millis(250);
+/// A longer time between two looks is a delay of the watchdog's own thread, and not the sink's.
+const LONGEST_LOOK: Duration = Duration::from_millis(250);
 /// A sink that takes nothing for this long has stalled.
 const STALL: Duration = Duration::from_secs(1);
 /// The first line waits this long, so that its counts mean something.
@@ -69,6 +70,15 @@ pub(super) struct Watchdog {
     stalled_for: Duration,
     faults: Faults,
     trouble: Option<Trouble>,
+}
+
+impl Notice {
+    pub fn log(self) {
+        match self {
+            Self::Behind(line) => tracing::warn!("{line}"),
+            Self::Recovered(line) => tracing::info!("{line}"),
+        }
+    }
 }
 
 impl Watchdog {

@@ -1,6 +1,7 @@
 //! Answers each request with the next subframe. With no client the cell's time stands still.
 
 use std::net::TcpListener;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result};
@@ -32,12 +33,14 @@ pub(crate) struct Endpoints {
     pub addresses: Vec<Address>,
     pub uplinks: Vec<Address>,
     pub realtime: bool,
+    /// The addresses with the ports that they got, once they are bound.
+    pub bound: OnceLock<Vec<Address>>,
 }
 
 impl ZmqSink {
     pub fn bind(endpoints: &Endpoints, sample_rate: u32) -> Result<Self> {
         let runtime = runtime()?;
-        let mut sockets = Vec::new();
+        let (mut sockets, mut addresses) = (Vec::new(), Vec::new());
         for address in &endpoints.addresses {
             let listener = TcpListener::bind(address.authority())
                 .with_context(|| format!("--zmq: cannot listen on {address}"))?;
@@ -46,7 +49,12 @@ impl ZmqSink {
             runtime.block_on(socket.bind_listener(listener))?;
             tracing::info!("serving samples on tcp://{bound}, for as long as a client asks");
             sockets.push(socket);
+            addresses.push(Address {
+                port: bound.port(),
+                ..address.clone()
+            });
         }
+        endpoints.bound.get_or_init(|| addresses);
         let drains = endpoints.uplinks.iter().cloned().map(Drain::start);
         Ok(Self {
             sockets,

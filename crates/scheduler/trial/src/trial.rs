@@ -165,7 +165,8 @@ impl<A: Audit> Trial<A> {
 
     pub fn status(&mut self, key: Key) -> Entry {
         let live = self.live();
-        let mut all = live.iter().chain(self.controller.policy().ended().rev());
+        let ended = self.controller.policy().snapshot().ended;
+        let mut all = live.iter().chain(ended.iter().rev());
         all.find(|entry| entry.key() == key).unwrap().clone()
     }
 

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, ensure};
 use serde::Serialize;
 
 use super::air::{Air, Recorder, Sent, Tapped};
 use cell::OwnCell;
 use jiff::Timestamp;
-use policy::{End, Entry, Event, Now, Policy, Refusal, Request, Timed, WarningId};
+use policy::{End, Entry, Event, Now, Policy, Request, Timeline, WarningId};
 use radio::capture::Pcap;
 use scheduler::WarningSib;
 use tracing::warn;
@@ -24,7 +24,7 @@ const BOUNDS_IN_TAIL: u64 = 20;
 /// What a cell is asked to send, and when. Times count from its first subframe.
 #[derive(Clone, Debug)]
 pub struct Scenario {
-    timeline: Vec<Timed>,
+    timeline: Timeline,
     /// The time of day of the first subframe, by which alerts expire.
     begins: Timestamp,
     /// How long the cell runs, if the user has said.
@@ -61,25 +61,13 @@ pub struct Broadcast<C: OwnCell> {
 }
 
 impl Scenario {
-    pub fn new(begins: Timestamp, duration_ms: Option<u64>) -> Self {
-        Self {
-            timeline: Vec::new(),
+    pub fn new(timeline: Timeline, begins: Timestamp, duration_ms: Option<u64>) -> Result<Self> {
+        timeline.check_fits(Duration::from_millis(duration_ms.unwrap_or(LONGEST_RUN_MS)))?;
+        Ok(Self {
+            timeline,
             begins,
             duration_ms,
-        }
-    }
-
-    /// Adds a request, which must be no earlier than those before it.
-    pub fn add(&mut self, at_ms: u64, request: Request) -> Result<()> {
-        let source = &request.source;
-        let end_ms = self.duration_ms.unwrap_or(LONGEST_RUN_MS);
-        ensure!(
-            at_ms < end_ms,
-            "{source}: it is to be sent at {at_ms} ms, and the run ends at {end_ms} ms"
-        );
-        let at = Duration::from_millis(at_ms);
-        self.timeline.push(Timed { at, request });
-        Ok(())
+        })
     }
 
     /// Refuses what the cell is sure to refuse.
@@ -88,8 +76,7 @@ impl Scenario {
             air: 0,
             wall: self.begins,
         };
-        let checked = Policy::simulated().check(&self.timeline, start, &**cell.timetable());
-        checked.map_err(|(request, refusal)| anyhow!("{}: {refusal}", request.source))
+        Ok(Policy::simulated().check(&self.timeline, start, &**cell.timetable())?)
     }
 
     /// Runs the cell from the subframe `start`. Handsets may come up to `entries_ms` late.
@@ -108,14 +95,10 @@ impl Scenario {
         cell.origin.wall = self.begins;
         let mut targets: Vec<Target> = Vec::new();
         let mut end_ms = 0;
-        for Timed { at, request } in &self.timeline {
-            let at_ms = millis(*at);
+        let submit_at = |at, requests: &[Request]| {
+            let at_ms = millis(at);
             cell.run_tapped(start + at_ms, &mut capture)?;
-            match cell.submit(request) {
-                Ok(_) => {}
-                Err(refusal @ Refusal::Superseded { .. }) => warn!("{}: {refusal}", request.source),
-                Err(refusal) => bail!("{}: {refusal}", request.source),
-            }
+            let answers = requests.iter().map(|it| cell.submit(it)).collect();
             for event in cell.events() {
                 match &event {
                     Event::Started(entry) => {
@@ -128,7 +111,14 @@ impl Scenario {
                         .for_each(|target| target.follow(&event, at_ms)),
                 }
             }
-        }
+            anyhow::Ok(answers)
+        };
+        (self.timeline).play(
+            self.begins,
+            submit_at,
+            |it| warn!("{it}"),
+            |it| Err(it.into()),
+        )?;
         ensure!(!targets.is_empty(), "none of the files starts a warning");
         let end_ms = self.duration_ms.unwrap_or(end_ms.min(LONGEST_RUN_MS));
         cell.run_tapped(start + end_ms, &mut capture)?;

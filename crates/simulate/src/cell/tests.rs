@@ -26,12 +26,22 @@ fn request(keys: &str, characters: usize) -> Request {
         .request("a test")
 }
 
+fn scenario(requests: impl IntoIterator<Item = (u64, Request)>, duration_ms: u64) -> Scenario {
+    let timed = |(ms, request)| policy::Timed {
+        at: std::time::Duration::from_millis(ms),
+        request,
+    };
+    let timeline = requests.into_iter().map(timed).collect();
+    Scenario::new(timeline, jiff::Timestamp::UNIX_EPOCH, Some(duration_ms)).unwrap()
+}
+
 fn broadcast(cell: &str, orders: &[(u64, &str, usize)]) -> Broadcast<Lte> {
-    let mut scenario = Scenario::new(jiff::Timestamp::UNIX_EPOCH, Some(20_000));
-    for &(at_ms, keys, characters) in orders {
-        let request = request(keys, characters);
-        scenario.add(at_ms, request).unwrap();
-    }
+    let scenario = scenario(
+        orders
+            .iter()
+            .map(|&(at, keys, length)| (at, request(keys, length))),
+        20_000,
+    );
     let timetable = toml::from_str::<Config>(cell).unwrap().timetable().unwrap();
     scenario.broadcast(&Lte(timetable), 0, 0, None).unwrap()
 }
@@ -49,16 +59,17 @@ fn no_identity_passes_a_bound_that_is_stated() {
         let Ok(timetable) = cell.timetable() else {
             continue;
         };
-        let mut scenario = Scenario::new(jiff::Timestamp::UNIX_EPOCH, Some(40_000));
+        let mut requests = Vec::new();
         let mut at_ms = random.u64(..3000);
         for _ in 0..random.usize(1..=3) {
             let kind = random.choice(["", "", "warning_type = 'test'"]).unwrap();
             let keys = format!("{kind}\nbroadcasts = {}", random.u8(..3));
             let keys = format!("{keys}\nrepeat_every = '{}s'", random.u8(..3));
             let request = request(&keys, random.usize(1..400));
-            scenario.add(at_ms, request).unwrap();
+            requests.push((at_ms, request));
             at_ms += random.u64(..3000) * random.u64(..2);
         }
+        let scenario = scenario(requests, 40_000);
         let broadcast = scenario.broadcast(&Lte(timetable), 10 * random.u64(..1024), 0, None);
         for delivery in EVERY_IDENTITY.run(&broadcast.unwrap(), |_| ()).warnings {
             let Some(bound_ms) = delivery.target.bound_ms else {
@@ -170,11 +181,13 @@ fn a_replaced_warning_has_no_bound_and_misses_sleepers() {
 fn nr_handsets_have_every_warning_within_its_bound_and_sleep_between() {
     for band in [3, 78] {
         let cell = Nr::open(&toml::from_str(&format!("cell.band = {band}")).unwrap()).unwrap();
-        let mut scenario = Scenario::new(jiff::Timestamp::UNIX_EPOCH, Some(5000));
-        scenario.add(30, request("", 1395)).unwrap();
-        scenario
-            .add(900, request("warning_type = 'test'", 400))
-            .unwrap();
+        let scenario = scenario(
+            [
+                (30, request("", 1395)),
+                (900, request("warning_type = 'test'", 400)),
+            ],
+            5000,
+        );
         let outcome =
             EVERY_IDENTITY.run(&scenario.broadcast(&cell, 10_000, 0, None).unwrap(), |_| ());
         let parts = outcome

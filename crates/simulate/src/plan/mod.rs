@@ -69,7 +69,7 @@ pub fn plan(carrier: &Carrier, warnings: Vec<Composed>) -> Result<Vec<WarningPla
         };
         let request = Request::start("the plan", start);
         let now = Now::simulated(0);
-        let outcome = either!(cell, cell => Policy::simulated().decide(&request, now, &**cell.timetable())?.answer());
+        let outcome = either!(cell, cell => Policy::simulated().decide(&request, now, &**cell.timetable()).answer());
         receipts = outcome?.warnings;
     }
     let entry = |index: usize| receipts.get(index).map(|receipt| &receipt.entry);

@@ -7,7 +7,7 @@ mod plane;
 mod simplify;
 #[cfg(test)]
 mod tests;
-mod written;
+pub(crate) mod written;
 
 use serde::{Deserialize, Serialize};
 

@@ -12,17 +12,25 @@ use crate::values::quoted;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct Written {
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub(crate) struct Written {
+    /// Each is a list of its corners.
+    #[cfg_attr(feature = "openapi", schema(inline))]
     polygons: Vec<Vec<Point>>,
+    #[cfg_attr(feature = "openapi", schema(inline))]
     circles: Vec<Circle>,
+    /// How long a phone may take to find its position.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<u8>))]
     max_wait_s: Option<Seconds>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 struct Circle {
     #[serde(alias = "center")]
+    #[cfg_attr(feature = "openapi", schema(inline))]
     centre: Point,
     radius_km: f64,
 }

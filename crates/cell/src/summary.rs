@@ -1,21 +1,17 @@
-//! What went on air, printed when a run ends.
+//! What went on air in a run, as JSON and in words.
 
+use std::fmt;
 use std::time::Duration;
-use std::{fmt, io};
 
-use serde::{Serialize, Serializer};
-
-use crate::cli::output;
-use cell::OwnCell;
 use control::Service;
 use policy::Entry;
-use radio::Setup;
-use radio::pipeline::{BlockCounts, Metrics};
-use scheduler::WarningSib;
+use radio::Signal;
+use scheduler::BlockCounts;
+use serde::{Serialize, Serializer};
 use warning::{MessageId, Serial};
 
 #[derive(Serialize)]
-pub(super) struct Summary {
+pub struct RunSummary {
     prb: usize,
     pci: u16,
     sample_rate: u32,
@@ -29,9 +25,9 @@ pub(super) struct Summary {
 }
 
 /// How many blocks of each kind were scheduled, with the warning SIBs under their numbers.
-struct Blocks {
-    counts: BlockCounts,
-    sibs: [u8; 3],
+pub(crate) struct Blocks {
+    pub counts: BlockCounts,
+    pub sibs: [u8; 3],
 }
 
 impl Blocks {
@@ -88,67 +84,70 @@ struct WarningSummary {
     end: Option<&'static str>,
 }
 
-impl Summary {
-    pub fn new<C: OwnCell>(
-        setup: &Setup,
-        metrics: &Metrics,
+impl RunSummary {
+    pub(crate) fn new(
+        signal: &Signal,
+        sample_rate: u32,
         service: &Service,
-        blocks: BlockCounts,
+        blocks: Blocks,
         elapsed: Duration,
     ) -> Self {
-        let summarise = |entry: Entry| WarningSummary {
+        let (metrics, cell) = (service.metrics(), service.cell().snapshot());
+        let summarise = |entry: &Entry| WarningSummary {
             message_id: entry.key().message_id,
             serial: entry.key().serial,
             name: entry.key().message_id.name().to_string(),
             primary: entry.warning().primary.is_some(),
             segments: entry.segments,
-            first_page_ms: entry.first_page_at.map(|at| at - metrics.first_subframe),
+            first_page_ms: entry.first_page_at,
             broadcasts_done: entry.broadcasts_done,
             end: entry.end.map(|end| end.name()),
         };
         Self {
-            prb: setup.signal().prb,
-            pci: setup.signal().pci,
-            sample_rate: setup.sample_rate(),
+            prb: signal.prb,
+            pci: signal.pci,
+            sample_rate,
             subframes: metrics.subframes.get(),
             elapsed_s: elapsed.as_secs_f64(),
             late_subframes: metrics.late_subframes.get(),
             underflows: metrics.underflows.get(),
             lost_subframes: metrics.lost_subframes.get(),
-            blocks: Blocks {
-                counts: blocks,
-                sibs: WarningSib::ALL.map(C::sib_number),
-            },
-            warnings: service.history().into_iter().map(summarise).collect(),
+            blocks,
+            warnings: cell
+                .ended
+                .iter()
+                .chain(&cell.entries)
+                .map(summarise)
+                .collect(),
         }
-    }
-
-    pub fn print(&self, json: bool) -> io::Result<()> {
-        if json {
-            return output::json(self);
-        }
-        output::line(format_args!(
-            "Made {:.3} s of signal at {} PRB in {:.2} s.",
-            self.subframes as f64 / 1000.0,
-            self.prb,
-            self.elapsed_s
-        ))?;
-        if self.late_subframes + self.underflows + self.lost_subframes > 0 {
-            output::line(format_args!(
-                "Late subframes: {}. Underflows: {}. Subframes lost and owed again: {}.",
-                self.late_subframes, self.underflows, self.lost_subframes
-            ))?;
-        }
-        output::line(format_args!("Blocks: {}.", self.blocks))?;
-        if self.warnings.is_empty() {
-            output::line("No warning was sent.")?;
-        }
-        self.warnings.iter().try_for_each(WarningSummary::print)
     }
 }
 
-impl WarningSummary {
-    fn print(&self) -> io::Result<()> {
+impl fmt::Display for RunSummary {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (seconds, prb, elapsed) = (self.subframes as f64 / 1000.0, self.prb, self.elapsed_s);
+        writeln!(
+            f,
+            "Made {seconds:.3} s of signal at {prb} PRB in {elapsed:.2} s."
+        )?;
+        let (late, underflows, lost) = (self.late_subframes, self.underflows, self.lost_subframes);
+        if late + underflows + lost > 0 {
+            writeln!(
+                f,
+                "Late subframes: {late}. Times that the radio ran out of samples: {underflows}. \
+                 Subframes that missed the air, whose blocks were sent again: {lost}."
+            )?;
+        }
+        write!(f, "Blocks: {}.", self.blocks)?;
+        if self.warnings.is_empty() {
+            write!(f, "\nNo warning was sent.")?;
+        }
+        self.warnings.iter().try_for_each(|it| write!(f, "\n{it}"))
+    }
+}
+
+impl fmt::Display for WarningSummary {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut facts = Vec::new();
         if self.primary {
             facts.push("primary notification".to_owned());
@@ -167,9 +166,7 @@ impl WarningSummary {
         facts.extend(self.end.map(str::to_owned));
         let (id, name, serial) = (self.message_id, &self.name, self.serial);
         let facts = facts.join(", ");
-        output::line(format_args!(
-            "Warning {id} ({name}), serial {serial}: {facts}."
-        ))
+        write!(f, "Warning {id} ({name}), serial {serial}: {facts}.")
     }
 }
 

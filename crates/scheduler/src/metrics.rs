@@ -1,9 +1,10 @@
 //! What the real-time threads measure, in atomics that any thread can read.
 
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicI64, AtomicU64};
 use std::time::Duration;
 
-use super::Trace;
+use crate::Trace;
 
 /// A count or a level.
 #[derive(Debug, Default)]
@@ -11,11 +12,11 @@ pub struct Gauge(AtomicU64);
 
 impl Gauge {
     pub fn get(&self) -> u64 {
-        self.0.load(Relaxed)
+        self.0.load(Acquire)
     }
 
     pub fn set(&self, value: u64) {
-        self.0.store(value, Relaxed);
+        self.0.store(value, Release);
     }
 
     pub fn add(&self, amount: u64) {
@@ -63,17 +64,17 @@ impl Histogram {
     }
 }
 
-/// The state of a running pipeline.
+/// The state of a running cell. One inside another stack has no sink and no rings.
 #[derive(Debug)]
 pub struct Metrics {
     /// The next subframe that the scheduler will plan, in the scheduler's time.
     pub clock: Gauge,
-    /// The scheduler's time of the first sample.
-    pub first_subframe: u64,
+    /// The scheduler's time of the first subframe. A host sets it, before `clock`, as it first asks.
+    pub first_subframe: Gauge,
     /// How long before its air time a subframe is planned, if the sink keeps wall-clock time.
     pub lead: Option<Duration>,
     /// How long a subframe waits on its way through a device that has no clock.
-    pub(super) queued_ms: Gauge,
+    pub queued_ms: Gauge,
     /// Subframes that the sink has taken.
     pub subframes: Gauge,
     pub late_subframes: Gauge,
@@ -94,6 +95,11 @@ pub struct Metrics {
 }
 
 impl Metrics {
+    /// The air time since the first subframe.
+    pub fn elapsed_ms(&self) -> u64 {
+        self.clock.get().saturating_sub(self.first_subframe.get())
+    }
+
     /// How long after it is planned a subframe goes on air: the lead, or a device's buffers.
     pub fn time_to_air(&self) -> Duration {
         let queued = Duration::from_millis(self.queued_ms.get());
@@ -105,7 +111,7 @@ impl Metrics {
         let coarse_slack = [6, 8, 10, 15, 20, 50, 100].map(|ms| ms * 1000);
         Self {
             clock: Gauge(AtomicU64::new(first_subframe)),
-            first_subframe,
+            first_subframe: Gauge(AtomicU64::new(first_subframe)),
             lead,
             queued_ms: Gauge::default(),
             subframes: Gauge::default(),

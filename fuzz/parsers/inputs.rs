@@ -1,4 +1,4 @@
-//! Ways into the private parsers, for the fuzzers in `fuzz/`. This is no stable interface.
+//! A way into each parser.
 //!
 //! Each takes any octets, and carries what parses on to where a cell or a listener would.
 
@@ -6,17 +6,14 @@ use std::fs;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use crossbeam_channel::Receiver;
-
 use alert_files::cap;
 use alert_files::warning_file;
 use cell::import::srsran;
 use control::Service;
 use core_network::Rat;
-use listen;
-use lte::schedule::{Command, Controller, SIB1_PERIOD, Scheduler, Timetable};
+use lte::schedule::{SIB1_PERIOD, Scheduler, Timetable};
 use lte::{paging_blocks, rrc};
-use radio::pipeline::Metrics;
+use scheduler::{CommandQueue, Metrics};
 use warning::{Content, Point};
 
 static TIMETABLE: LazyLock<Arc<Timetable>> =
@@ -35,22 +32,19 @@ fn parts(mut octets: &[u8]) -> Vec<&[u8]> {
     parts
 }
 
-fn service(state: Option<&Path>) -> anyhow::Result<(Service, Receiver<Command>)> {
-    let metrics = Arc::new(Metrics::new(0, None, 1));
+fn service(state: Option<&Path>) -> anyhow::Result<(Service, CommandQueue<Timetable>)> {
+    let (cell, commands) = scheduler::open(TIMETABLE.clone(), Metrics::new(0, None, 1));
     let setup = control::Setup {
-        description: Default::default(),
-        cap: cap::Config::default(),
         state,
-        metrics,
+        ..Default::default()
     };
-    Service::open(TIMETABLE.clone(), setup)
+    Ok((Service::open(cell, setup)?, commands))
 }
 
-fn broadcast(commands: impl IntoIterator<Item = Command>) {
-    let mut commands = commands.into_iter().peekable();
-    if commands.peek().is_some() {
+fn broadcast(service: &Service, mut commands: CommandQueue<Timetable>) {
+    if !service.entries().is_empty() {
         let mut scheduler = Scheduler::new(TIMETABLE.clone(), 0);
-        commands.for_each(|command| scheduler.handle(command));
+        commands.hand_to(&mut scheduler);
         for time in 0..=SIB1_PERIOD {
             scheduler.tick(time);
         }
@@ -137,7 +131,7 @@ pub fn ngap(octets: &[u8]) {
 fn from_core(rat: Rat, octets: &[u8]) {
     let (service, commands) = service(None).unwrap();
     core_network::fuzzing::cell(rat, Arc::new(service.clone()), &parts(octets));
-    broadcast(commands.try_iter());
+    broadcast(&service, commands);
 }
 
 /// PDUs for the test core, each after an octet that says who sends it: 0 is a CBC.
@@ -157,9 +151,9 @@ pub fn warning_file(octets: &[u8]) {
     else {
         return;
     };
-    let mut controller = Controller::simulated(TIMETABLE.clone());
-    drop(controller.submit(&request.request("fuzz"), policy::Now::simulated(0)));
-    broadcast(controller.commands());
+    let (service, commands) = service(None).unwrap();
+    drop(service.submit(&request.request("fuzz")));
+    broadcast(&service, commands);
 }
 
 /// srsRAN's enb.conf, sib.conf and rr.conf, which are written to the scratch `folder`.
@@ -192,8 +186,7 @@ pub fn sigmf(octets: &[u8], folder: &Path) {
 pub fn state(octets: &[u8], folder: &Path) {
     control::fuzzing::write_state(folder, octets);
     if let Ok((service, commands)) = service(Some(folder)) {
-        broadcast(commands.try_iter());
-        service.maintain();
-        service.close();
+        broadcast(&service, commands);
+        service.start().unwrap();
     }
 }

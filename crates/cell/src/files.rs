@@ -7,14 +7,14 @@ use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use cell::CellFile;
+use crate::{CellFile, LiveOptions};
 
 /// Linux follows no more symbolic links than this.
 const MOST_LINKS: usize = 40;
 
 /// What a command will read and write.
 #[derive(Default)]
-pub(crate) struct Files {
+pub struct Files {
     /// Each with what it is, such as "the cell file".
     inputs: Vec<(&'static str, PathBuf)>,
     /// Each with its flag.
@@ -57,9 +57,16 @@ impl Files {
         self
     }
 
-    pub fn keeps_state_in(self, folder: Option<&Path>) -> Self {
-        let Some(folder) = folder else { return self };
-        self.makes_folder(folder)
+    /// Starts with all that a live cell reads and writes.
+    pub fn of_live_cell(cell: &CellFile, options: &LiveOptions) -> Self {
+        let files = Self::of_cell(cell)
+            .writes("--output", options.sink.files())
+            .writes("--pcap", &options.pcap);
+        let Some(folder) = &options.state else {
+            return files;
+        };
+        files
+            .makes_folder(folder)
             .reads("the state folder", [folder])
             .reads(STATE_FILE, control::state_files(folder))
     }
