@@ -423,6 +423,9 @@ struct warncast_warning warncast_warning_default(void);
 
 // Starts a warning within 80 ms (NR: 160 ms). CMAS warnings take turns, and an ETWS warning
 // replaces the ETWS warning before it. Everything is copied. `receipt` may be null.
+//
+// A test or an exercise that would replace a real alert is refused. The exception is a warning
+// with a `serial` and no `text`: that is taken for the core network's order, and is obeyed.
 warncast_status warncast_start(const struct warncast_cell *cell,
                                const struct warncast_warning *warning,
                                struct warncast_receipt *receipt,

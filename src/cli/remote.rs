@@ -13,7 +13,7 @@ use warning::values::printable;
 use warning::{Key, MessageId, Serial};
 
 #[derive(clap::Args)]
-struct Cell {
+struct CellFlags {
     /// The state folder of the running cell
     #[arg(long, value_name = "DIR")]
     state: PathBuf,
@@ -35,7 +35,7 @@ pub(crate) struct SendArgs {
     #[arg(long)]
     again: bool,
     #[command(flatten)]
-    cell: Cell,
+    cell: CellFlags,
     #[command(flatten)]
     options: MessageFlags,
 }
@@ -141,7 +141,7 @@ fn print_sent(report: &SendReport) -> io::Result<()> {
 #[derive(clap::Args)]
 pub(crate) struct ListArgs {
     #[command(flatten)]
-    cell: Cell,
+    cell: CellFlags,
 }
 
 pub(crate) fn list(args: ListArgs) -> Result<()> {
@@ -175,7 +175,7 @@ pub(crate) struct CancelArgs {
     #[arg(long, conflicts_with_all = ["message_id", "serial"])]
     all: bool,
     #[command(flatten)]
-    cell: Cell,
+    cell: CellFlags,
 }
 
 pub(crate) fn cancel(args: CancelArgs) -> Result<()> {
@@ -204,7 +204,7 @@ pub(crate) fn cancel(args: CancelArgs) -> Result<()> {
 #[derive(clap::Args)]
 pub(crate) struct StatusArgs {
     #[command(flatten)]
-    cell: Cell,
+    cell: CellFlags,
 }
 
 pub(crate) fn status(args: StatusArgs) -> Result<()> {
@@ -272,7 +272,7 @@ fn status_rows(report: &CellReport) -> Vec<(&'static str, String)> {
 #[derive(clap::Args)]
 pub(crate) struct ConsoleArgs {
     #[command(flatten)]
-    cell: Cell,
+    cell: CellFlags,
 }
 
 pub(crate) fn console(args: ConsoleArgs) -> Result<()> {

@@ -220,7 +220,7 @@ class Relay(Chain):
         _deaf, gnb = Enb(self), Gnb(self)
         # Together they are more than a socket holds.
         longest = {CONTENTS: WARNING[CONTENTS].ljust(9600), "SendIndication": "true"}
-        keys = [(4380, n << 4) for n in range(64)]
+        keys = [(4372, n << 4) for n in range(64)]
         for key in keys * 4:
             self.assertEqual(self.cbc.write(key, **longest), ACCEPTED)
             gnb.response(WRITE, key)

@@ -37,6 +37,8 @@ enum Way {
     File,
     /// The same, naming the oldest warning as the one that it replaces.
     Replacing,
+    /// The same in place of all warnings, as `test-mme --replace` asks before it sends anything.
+    ReplacingAll,
     Cap {
         status: &'static str,
     },
@@ -51,7 +53,7 @@ fn way() -> impl Strategy<Value = Way> {
     let statuses = vec!["Actual", "Actual", "Test", "Exercise", "Draft", "System"];
     prop_oneof![
         4 => Just(Way::File),
-        1 => Just(Way::Replacing),
+        1 => prop::sample::select(vec![Way::Replacing, Way::ReplacingAll]),
         4 => prop::sample::select(statuses).prop_map(|status| Way::Cap { status }),
         4 => Just(Way::Host),
         2 => prop::bool::weighted(0.9).prop_map(|is_concurrent| Way::Core { is_concurrent }),
@@ -67,6 +69,20 @@ struct Trial {
 }
 
 impl Trial {
+    fn with_monthly_tests(count: usize) -> (Self, host::Ticker) {
+        let sib1 = hex::decode("404004030001000010181460108280").unwrap();
+        let config = host::Config::new(host::Bandwidth::Prb25, &sib1);
+        let (control, ticker) = host::open(&config).unwrap();
+        let mut trial = Self {
+            service: Service::open(control.dispatcher(), Default::default()).unwrap(),
+            control,
+            drills: HashSet::new(),
+            sent: 0,
+        };
+        (0..count).for_each(|_| trial.step(Way::Host, (4380, None, true)));
+        (trial, ticker)
+    }
+
     fn keys(&self) -> Vec<Key> {
         self.control.list().iter().map(|it| it.key).collect()
     }
@@ -93,6 +109,9 @@ impl Trial {
             Way::Replacing => {
                 let oldest = Selection::Keys(self.keys().into_iter().take(1).collect());
                 load("text = 'x'").with(|start| start.replaces = oldest)
+            }
+            Way::ReplacingAll => {
+                load("text = 'x'").with(|start| start.replaces = Selection::Everything)
             }
             Way::Cap { status } => load(&format!(
                 "<alert xmlns='urn:oasis:names:tc:emergency:cap:1.2'><identifier>{}</identifier>\
@@ -136,6 +155,7 @@ impl Trial {
             && !matches!(
                 way,
                 Way::Replacing
+                    | Way::ReplacingAll
                     | Way::Core {
                         is_concurrent: false
                     }
@@ -151,19 +171,52 @@ impl Trial {
     }
 }
 
+const CORE: Way = Way::Core {
+    is_concurrent: true,
+};
+const ACTUAL: Way = Way::Cap { status: "Actual" };
+
+#[test]
+fn the_oldest_of_64_monthly_tests_makes_room_for_a_presidential_alert() {
+    for way in [Way::File, Way::Host, CORE] {
+        let (mut trial, _ticker) = Trial::with_monthly_tests(64);
+        let mut expected = trial.keys()[1..].to_vec();
+        expected.push(trial.send(way, (4370, None, false)).unwrap());
+        assert_eq!(trial.keys(), expected, "{way:?}");
+    }
+}
+
+#[test]
+fn a_test_that_would_replace_a_real_alert_is_refused() {
+    let (tsunami, test) = ((4353, Some("tsunami"), false), (4355, Some("test"), true));
+    for (first_way, first, way, drill) in [
+        (Way::File, tsunami, Way::File, test),
+        (CORE, tsunami, Way::File, test),
+        (CORE, tsunami, Way::Host, test),
+        (ACTUAL, tsunami, Way::File, (4352, Some("test"), true)),
+        (
+            ACTUAL,
+            (4371, None, false),
+            Way::ReplacingAll,
+            (4411, None, true),
+        ),
+    ] {
+        let (mut trial, _ticker) = Trial::with_monthly_tests(0);
+        let real = trial.send(first_way, first).unwrap();
+        assert_eq!(trial.send(way, drill), None, "{drill:?} by {way:?}");
+        assert_eq!(trial.keys(), [real]);
+    }
+}
+
 proptest! {
     #![proptest_config(Config { cases: 24, max_shrink_iters: 1000, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn a_drill_never_ends_a_real_alert_or_keeps_one_out(
-        monthly_tests in prop_oneof![0..3, 60..=64],
+        monthly_tests in prop_oneof![0..3_usize, 60..=64_usize],
         steps in prop::collection::vec((way(), prop::sample::select(&KINDS[..])), 1..50),
     ) {
-        let sib1 = hex::decode("404004030001000010181460108280").unwrap();
-        let (control, _ticker) = host::open(&host::Config::new(host::Bandwidth::Prb25, &sib1)).unwrap();
-        let service = Service::open(control.dispatcher(), Default::default()).unwrap();
-        let mut trial = Trial { control, service, drills: HashSet::new(), sent: 0 };
-        (0..monthly_tests).for_each(|_| trial.step(Way::Host, (4380, None, true)));
+        let (mut trial, _ticker) = Trial::with_monthly_tests(monthly_tests);
         steps.into_iter().for_each(|(way, kind)| trial.step(way, kind));
     }
 }

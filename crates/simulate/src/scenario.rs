@@ -6,14 +6,14 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::report::{Distribution, Loss};
-use umts_gsm::{Broadcast, Event, Phone, Policy, Timed};
+use umts_gsm::{Broadcast, Event, Phone, PhoneSettings, Timed};
 use warning::duplicates::Duplicates;
 use warning::signing::Verdict;
 
 /// A warning, and the handsets that it is sent to.
 pub struct Scenario {
     pub broadcast: Broadcast,
-    pub policy: Policy,
+    pub policy: PhoneSettings,
     /// A handset that is not reached by then counts as missed.
     pub duration_ms: u64,
     /// They are dealt out to the states in turn.

@@ -117,18 +117,18 @@ pub trait Phone {
 
 /// What a phone is set to show. By default it shows everything, and verifies nothing.
 #[derive(Debug, Default)]
-pub struct Policy {
+pub struct PhoneSettings {
     /// If there is one, only primary notifications that it verifies are shown.
     trust: Option<Trust>,
     /// The Unix time at which the radio's clock reads zero.
     epoch_s: u64,
     /// The warning types that the phone responds to; empty for all.
     causes: Vec<Disaster>,
-    /// A population shares one policy and hears the same octets, so one check serves many.
+    /// A population shares these settings and hears the same octets, so one check serves many.
     last_check: RefCell<Option<(Notification, u64, Verdict)>>,
 }
 
-impl Policy {
+impl PhoneSettings {
     pub fn new(trust: Option<Trust>, epoch_s: u64, causes: Vec<Disaster>) -> Self {
         Self {
             trust,
@@ -246,9 +246,9 @@ pub mod samples {
     }
 
     /// Trusts key number 1.
-    pub fn strict_policy() -> Policy {
+    pub fn strict_policy() -> PhoneSettings {
         let keys = vec![SecretKey::from_seed(&[1; 32]).public()];
-        Policy::new(Some(Trust::new(keys)), 0, Vec::new())
+        PhoneSettings::new(Some(Trust::new(keys)), 0, Vec::new())
     }
 }
 

@@ -12,7 +12,7 @@ use crate::cli::flags::{Given, MessageFlags};
 use alert_files::key_files;
 use cell::Files;
 use simulate::scenario::Scenario;
-use umts_gsm::{Broadcast, Policy};
+use umts_gsm::{Broadcast, PhoneSettings};
 use warning::signing::{SecretKey, Trust};
 use warning::{Composed, Disaster, Draft, Warning};
 
@@ -91,7 +91,7 @@ impl ScenarioArgs {
         let trust = (!trusted.is_empty()).then(|| Trust::new(trusted));
         Ok(Scenario {
             broadcast,
-            policy: Policy::new(trust, EPOCH_S.into(), self.causes.clone()),
+            policy: PhoneSettings::new(trust, EPOCH_S.into(), self.causes.clone()),
             duration_ms: self.duration.as_millis() as u64,
             handsets: common.handsets.unwrap_or(default_handsets),
             loss: common.loss,

@@ -1,5 +1,5 @@
 //! The stops that base stations miss. A cell keeps its warnings without a link, so it must get
-//! those when it is back (rule 8).
+//! those when it is back.
 //!
 //! A Setup Request names only the base station, and cells with neighbouring identities are
 //! processes of their own under one such name. So each of them gets what any has missed, and an
@@ -50,7 +50,7 @@ impl Absences {
         self.0.push_back((site, missed));
     }
 
-    pub(super) fn owe(&mut self, stops: &[Arc<Order>], rat: Rat, reach: &Reach) {
+    pub(super) fn note_missed(&mut self, stops: &[Arc<Order>], rat: Rat, reach: &Reach) {
         for (site, missed) in &mut self.0 {
             if site.rat == rat && reach.goes_to(site) {
                 missed.add(stops, rat);
@@ -58,17 +58,17 @@ impl Absences {
         }
     }
 
-    /// What is owed under the name of `site`. One that never named a cell counts as back.
+    /// What was missed under the name of `site`. One that never named a cell counts as back.
     pub(super) fn claim(&mut self, site: &Site) -> Missed {
-        let mut owed = Missed::default();
+        let mut all = Missed::default();
         self.0.retain(|(absent, missed)| {
             let has_name = absent.node == site.node;
             if has_name {
-                owed.add(missed.orders(), site.rat);
+                all.add(missed.orders(), site.rat);
             }
             !(has_name && absent.cells.is_empty())
         });
-        owed
+        all
     }
 
     /// Ends the absence of the cells of `site`, and gives what was known of them.

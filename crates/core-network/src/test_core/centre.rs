@@ -84,7 +84,7 @@ impl Relay<'_> {
     }
 
     /// Sends the request to the base stations in its reach. Those that are away, or never answer,
-    /// are owed `stops`.
+    /// get `stops` on their next link.
     fn relay<R: Orderable>(
         &mut self,
         link: LinkId,
@@ -116,7 +116,7 @@ impl Relay<'_> {
                     nodes += 1;
                 }
             }
-            self.absences.owe(&stops, rat, reach);
+            self.absences.note_missed(&stops, rat, reach);
         }
         Relayed::new(message.request.key(), nodes)
     }

@@ -116,11 +116,11 @@ pub struct Outcome {
     pub message_id: MessageId,
     pub serial: Serial,
     /// Where the warning was started or stopped.
-    pub cells: Vec<Cell>,
+    pub cells: Vec<CellOutcome>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Cell {
+pub struct CellOutcome {
     cell_id: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     broadcasts: Option<u16>,
@@ -128,10 +128,13 @@ pub struct Cell {
 
 impl Outcome {
     pub(super) fn new(key: Key, report: &Option<Report>, is_stop: bool) -> Self {
-        let cells = report.iter().flat_map(Report::cells).map(|cell| Cell {
-            cell_id: cell.cgi.id,
-            broadcasts: is_stop.then_some(cell.broadcasts),
-        });
+        let cells = report
+            .iter()
+            .flat_map(Report::cells)
+            .map(|cell| CellOutcome {
+                cell_id: cell.cgi.id,
+                broadcasts: is_stop.then_some(cell.broadcasts),
+            });
         Self {
             message_id: key.message_id,
             serial: key.serial,
@@ -147,7 +150,7 @@ impl Outcome {
     }
 
     fn describe(&self, verb: &str) -> String {
-        let place = |cell: &Cell| match cell.broadcasts {
+        let place = |cell: &CellOutcome| match cell.broadcasts {
             Some(count @ 1..) => format!("cell {:#x} (broadcasts: {count})", cell.cell_id),
             _ => format!("cell {:#x}", cell.cell_id),
         };

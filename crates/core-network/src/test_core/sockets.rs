@@ -20,7 +20,7 @@ const MAX_BASE_STATIONS: usize = 512;
 const MAX_CENTRES: usize = 16;
 /// A peer for which more than this waits is taken as lost.
 const MAX_QUEUED_OCTETS: usize = 8 << 20;
-/// News beyond this is dropped, since a reader that is stuck must hold no stop up (rule 8).
+/// News beyond this is dropped, so that a reader that is stuck never delays the stop of a warning.
 const MAX_UNREAD_OCTETS: usize = 64 << 20;
 /// The script's steps and the caller's own checks are at most this late.
 const POLL: Duration = Duration::from_millis(20);

@@ -11,7 +11,7 @@ use crate::report::{Loss, random};
 use lte::handset::{Body, LteHandset};
 use lte::rrc;
 use scheduler::Handset;
-use umts_gsm::{Event, Phone, Policy, Timed};
+use umts_gsm::{Event, Phone, PhoneSettings, Timed};
 use umts_gsm::{geran, utra};
 use warning::Key;
 use warning::duplicates::{Duplicates, Part};
@@ -94,7 +94,7 @@ pub(super) fn travel(setup: &Setup, network: &Network, number: u64) -> Vec<Stay>
         lists: Default::default(),
         link: Loss::new(setup.loss, setup.seed, number),
     };
-    let (policy, cells) = (Policy::default(), network.cells.len() as u64);
+    let (policy, cells) = (PhoneSettings::default(), network.cells.len() as u64);
     let (mut journey, mut place, mut now) = (Vec::new(), chance.u64(..cells), 0);
     while now < network.end_ms {
         let cell = &network.cells[place as usize];

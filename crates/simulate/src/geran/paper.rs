@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::call;
 use crate::report::Distribution;
 use crate::scenario::{Outcome, Scenario};
-use umts_gsm::Policy;
+use umts_gsm::PhoneSettings;
 use umts_gsm::geran::{
     Block, Channel, GeranCell, Handset, PacketForm, Settings, State, Subscriber, ms_at,
 };
@@ -48,7 +48,7 @@ impl Paper {
         }
         let scenario = &Scenario {
             broadcast: scenario.broadcast.clone(),
-            policy: Policy::default(),
+            policy: PhoneSettings::default(),
             duration_ms: DURATION_MS,
             ..*scenario
         };

@@ -6,7 +6,7 @@ use super::messages::{self, Apdu, PacketMessage};
 use super::paging::Request;
 use super::parts::Parts;
 use super::{cbch, lapdm, pacch};
-use crate::{Event, Phone, Policy, Timed};
+use crate::{Event, Phone, PhoneSettings, Timed};
 use warning::duplicates::Duplicates;
 
 /// How long a phone reads every paging block for a notification's segments, and how long it then
@@ -28,7 +28,7 @@ pub struct Handset<'a> {
     state: State,
     subscriber: Subscriber,
     multiframes: u8,
-    policy: &'a Policy,
+    policy: &'a PhoneSettings,
     /// The frames in which it reads every paging block. A packet transfer waits meanwhile.
     acquiring: Option<std::ops::Range<u64>>,
     /// The identifier of the last notification that it joined, and until when that holds.
@@ -46,7 +46,7 @@ impl<'a> Handset<'a> {
         state: State,
         subscriber: Subscriber,
         settings: &Settings,
-        policy: &'a Policy,
+        policy: &'a PhoneSettings,
     ) -> Self {
         Self {
             state,

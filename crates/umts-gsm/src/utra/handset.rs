@@ -6,7 +6,7 @@ use super::block::{Block, Channel, TTI_MS};
 use super::cell::{CONFIRMATION_WAIT_MS, Procedure, Settings};
 use super::messages::{self, Trigger};
 use super::{bmc, rlc};
-use crate::{Event, Phone, Policy, Timed};
+use crate::{Event, Phone, PhoneSettings, Timed};
 use warning::duplicates::{Duplicates, Part};
 
 /// The RRC states (TS 25.331 7.2).
@@ -45,7 +45,7 @@ pub struct Handset<'a> {
     identity: u64,
     cycle_frames: u64,
     procedure: Procedure,
-    policy: &'a Policy,
+    policy: &'a PhoneSettings,
     /// While DRX is suspended, when the wait for a confirmation ends.
     waiting_until: Option<u64>,
     false_alarms: u64,
@@ -55,7 +55,12 @@ pub struct Handset<'a> {
 
 impl<'a> Handset<'a> {
     /// A phone that has read the cell's `settings` from its system information.
-    pub fn new(state: State, identity: u64, settings: &Settings, policy: &'a Policy) -> Self {
+    pub fn new(
+        state: State,
+        identity: u64,
+        settings: &Settings,
+        policy: &'a PhoneSettings,
+    ) -> Self {
         Self {
             state,
             identity,
