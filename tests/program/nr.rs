@@ -10,9 +10,9 @@ fn words(line: &str) -> Vec<&str> {
 }
 
 #[test]
-fn both_examples_take_a_text_to_samples_and_back() {
+fn the_examples_take_a_text_to_samples_and_back() {
     let lab = Lab::new();
-    for name in ["nr-n3", "nr-n78"] {
+    for name in ["nr-n3", "nr-n28", "nr-n41", "nr-n78"] {
         let config = format!("--config={}/configs/{name}.toml", root().display());
         let trip = lab.json(&["demo", &config, "--text=Übung: 地震", "--identity=77"]);
         let alert = &trip["alerts"][0];
@@ -104,6 +104,65 @@ fn plan_and_simulate_agree_and_the_segments_are_the_fewest() {
 }
 
 #[test]
+fn simulated_handsets_on_every_beam_keep_the_bound() {
+    let lab = Lab::new();
+    let cell = "--band=78 --bandwidth=100 --beams=0,1,2,3,4,5,6,7 --characters=600 --duration=3s";
+    let simulated = lab.json(&words(&format!("simulate nr {cell} --handsets=4096")));
+    assert_eq!(
+        json!([
+            simulated["cell"]["prb"],
+            simulated["cell"]["beams"][7],
+            simulated["measured"]["missed"]
+        ]),
+        json!([273, 7, 0])
+    );
+    assert!(simulated["measured"]["max_ms"].as_u64() <= simulated["bound_ms"].as_u64());
+}
+
+#[test]
+fn a_wide_shaped_cell_is_heard_in_the_samples_around_its_ssb() {
+    let lab = Lab::new();
+    lab.write("cell.toml", "cell = { rat = 'nr', band = 41, bandwidth_mhz = 40, beams = [3, 5] }\nradio.shaping = true");
+    lab.json(&words(
+        "run --config=cell.toml --text=Narrow --duration=260ms --output=air.sigmf-data",
+    ));
+    // Every second sample of 46.08 Msps holds CORESET 0, and nothing else is sent.
+    let wide = std::fs::read(lab.path("air.sigmf-data")).unwrap();
+    lab.write(
+        "narrow.cf32",
+        Vec::from_iter(wide.chunks(8).step_by(2).flatten().copied()),
+    );
+    let lines = lab.json_lines(&words("listen narrow.cf32 --rate=23.04e6"));
+    assert_eq!(
+        json!([lines[0]["prb"], lines[0]["ssb_index"]]),
+        json!([106, 3])
+    );
+    assert_eq!(lines.last().unwrap()["blocks_lost"], 0);
+    assert!(
+        lines.iter().any(|line| line["text"] == "Narrow"),
+        "{lines:?}"
+    );
+}
+
+#[test]
+fn the_widest_cell_runs_with_the_longest_lead_and_tells_the_console_its_beams() {
+    let lab = Lab::new();
+    let file = "cell = { rat = 'nr', band = 78, bandwidth_mhz = 100, beams = [0, 7] }";
+    let cell = Cell::start_from(&lab, file, &["--realtime", "--lead=100ms"]);
+    let status = wait_for("the first subframe", || {
+        Some(cell.api.status()).filter(|status| status["subframes"] != 0)
+    });
+    for (name, value) in [
+        ("Bandwidth", "100 MHz: 273 PRB at 30 kHz"),
+        ("Beams", "SSB 0, 7"),
+        ("TDD pattern", "DDDDDDDSUU"),
+    ] {
+        let (settings, row) = (&status["settings"], json!({"name": name, "value": value}));
+        assert!(settings.as_array().unwrap().contains(&row), "{settings}");
+    }
+}
+
+#[test]
 fn a_live_cell_keeps_its_warnings_through_a_crash() {
     let lab = Lab::new();
     let start = || Cell::start_from(&lab, "cell.rat = 'nr'\ncell.band = 78", &["--realtime"]);
@@ -128,7 +187,11 @@ fn a_live_cell_keeps_its_warnings_through_a_crash() {
 #[test]
 fn the_benchmark_decodes_its_slots_in_either_format() {
     let lab = Lab::new();
-    for flags in ["--band=3 --format=cf32", "--band=78 --format=ci16"] {
+    for flags in [
+        "--band=3 --format=cf32",
+        "--band=78 --format=ci16",
+        "--band=41 --beams=1,6",
+    ] {
         let figures = lab.json(&words(&format!("bench --rat=nr --subframes=100 {flags}")));
         assert_eq!(figures["cold"]["cached_share"], 0.0);
         assert!(figures["cold"]["decoded_blocks"].as_u64() > Some(300));
@@ -144,12 +207,18 @@ fn what_only_the_other_technology_has_is_refused_by_name() {
     for (cell, command, cause) in [
         ("cell.rat = 'umts'", "run", r#""lte", "nr""#),
         ("cell.rat = 'nr'\ncell.ports = 2", "run", "ports"),
-        ("cell.rat = 'nr'\ncell.band = 7", "run", "3 or 78"),
+        ("cell.rat = 'nr'\ncell.band = 29", "run", "only a downlink"),
+        ("cell.band = 78", "run", r#"add rat = "nr""#),
+        (
+            "cell.rat = 'nr'\nradio.nr_arfcn = 368501",
+            "run",
+            "nr_arfcn = 368500",
+        ),
         ("cell.rat = 'nr'\nradio.earfcn = 1575", "run", "nr_arfcn"),
         (
             "cell.rat = 'nr'\nradio.frequency = 3.5e9",
             "plan",
-            "outside the band",
+            "does not lie inside band n3",
         ),
         (
             "cell.rat = 'nr'\n[experiments]",
@@ -157,7 +226,7 @@ fn what_only_the_other_technology_has_is_refused_by_name() {
             "[experiments] is for LTE",
         ),
         ("cell.rat = 'nr'", "run --dci=1C", "--dci is for LTE"),
-        ("cell.rat = 'nr'", "run --prb=25", "52 PRB"),
+        ("cell.rat = 'nr'", "run --prb=50", "prb cannot be 50"),
         (
             "cell.rat = 'nr'",
             "run --device=driver=mock",
@@ -169,6 +238,7 @@ fn what_only_the_other_technology_has_is_refused_by_name() {
             "plan --table=real-limits",
             "for LTE cells",
         ),
+        ("", "run --beams=0,1", "--rat nr"),
         ("", "run --prb=52", "--rat nr"),
         ("", "simulate nr", "cell.toml is LTE"),
     ] {

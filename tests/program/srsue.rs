@@ -124,19 +124,23 @@ fn srsue_camps_on_tdd() {
 #[test]
 #[ignore = "needs srsUE"]
 fn srsue_acquires_sib1_of_an_nr_cell() {
-    // It demodulates 52 PRB with 768 points, whatever its rate.
     let cell = fs::read_to_string(root().join("configs/nr-n3.toml")).unwrap();
-    let flags = [
-        "--rat.eutra.nof_carriers=0",
-        "--rat.nr.nof_carriers=1",
-        "--rat.nr.bands=3",
-        "--rf.srate=11.52e6",
-    ];
-    logs(
-        &cell,
-        &["SIB1 acquired successfully"],
-        &["--base-rate=11.52e6"],
-        ",base_srate=11.52e6",
-        &flags,
-    );
+    // Once it has found the cell, it takes its FFT's length from the width alone, whatever its
+    // rate: for 52 PRB 768 points, or 1024 with LTE's rates.
+    for (rate, lte_rates) in [("11.52e6", 0), ("15.36e6", 1)] {
+        let flags = [
+            "--rat.eutra.nof_carriers=0",
+            "--rat.nr.nof_carriers=1",
+            "--rat.nr.bands=3",
+            &format!("--rf.srate={rate}"),
+            &format!("--expert.lte_sample_rates={lte_rates}"),
+        ];
+        logs(
+            &cell,
+            &["SIB1 acquired successfully"],
+            &[&format!("--base-rate={rate}")],
+            &format!(",base_srate={rate}"),
+            &flags,
+        );
+    }
 }

@@ -8,7 +8,7 @@ use alert_files::{cap, key_files};
 use anyhow::{Context, Result, ensure};
 use lte::config::ExperimentsTable;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use warning::values;
 
 /// A cell as its user describes it.
@@ -34,6 +34,8 @@ struct Head {
 struct HeadOfCell {
     #[serde(deserialize_with = "values::deserialize_choice")]
     rat: Rat,
+    /// Only NR has this key.
+    band: Option<IgnoredAny>,
 }
 
 /// The first four are each technology's own.
@@ -85,6 +87,11 @@ impl CellFile {
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let head: Head = alert_files::parse_toml(name, text)?;
         let printable = values::printable(name);
+        ensure!(
+            head.cell.rat == Rat::Nr || head.cell.band.is_none(),
+            "{printable}: [cell] band is for NR: add rat = \"nr\" to [cell]. An LTE cell's band \
+             follows from [radio]"
+        );
         match head.cell.rat {
             Rat::Lte => Self::from_tables(name, text, |cell, paging, broadcast, experiments| {
                 Ok(crate::CellConfig::Lte(lte::Config {

@@ -281,7 +281,7 @@ fn describe(file: &CellFile, setup: &Setup) -> Result<Description> {
         sink: setup.to_string(),
         settings: Vec::new(),
     };
-    Ok(description
+    let description = description
         .with("Technology", signal.standard)
         .with(
             "Bandwidth",
@@ -296,5 +296,7 @@ fn describe(file: &CellFile, setup: &Setup) -> Result<Description> {
         .with("Network", format!("{}, TAC {}", cell.plmn(), cell.tac()))
         .with("Cell identity", format!("{:#09x}", cell.cell_id()))
         .with("Paging cycle", format!("{} ms{nb}", cell.cycle_ms()))
-        .with("Warning period", format!("{} ms", cell.period_ms())))
+        .with("Warning period", format!("{} ms", cell.period_ms()));
+    let further = cell.nr_settings()?.into_iter();
+    Ok(further.fold(description, |all, (name, value)| all.with(name, value)))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-pub use nr::schedule::{Block, Settings, Si};
+pub use nr::schedule::{Block, Pages, Settings, Si};
 use nr::schedule::{Scheduler, Timetable};
 pub use scheduler::Carries;
 
@@ -29,6 +29,8 @@ pub fn open(settings: Settings) -> Result<(Control, Ticker), Error> {
 pub struct Plan {
     /// Whether a short message must announce warnings.
     pub paged: bool,
+    /// On which beams, and where in the slot.
+    pub pages: Pages,
     /// A warning SIB.
     pub si: Option<Si>,
     /// What SIB1 is, should the host send it in this slot. It is there in every plan given out.
@@ -52,7 +54,7 @@ pub struct Ticker {
 
 fn copy(scheduler: &Scheduler, to: &mut Plan) {
     let (from, on_air) = scheduler.latest();
-    to.paged = from.paged;
+    (to.paged, to.pages) = (from.paged, from.pages);
     to.si = (from.si.clone()).filter(|si| si.carries != Carries::Sib1);
     to.sib1 = Some(on_air.sib1.get(on_air.warnings.listing()).clone());
 }

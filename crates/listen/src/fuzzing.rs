@@ -9,6 +9,7 @@ pub fn hear_nr(messages: Vec<(u64, nr::rrc::Message)>) {
     let mut monitor = monitor(messages.len());
     for (slot, message) in messages {
         monitor.hear_slot(&HeardSlot {
+            beam: nr::rrc::Beam::FIRST,
             slot,
             slots_per_ms: 2,
             time_ms: slot / 2,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use nr::rrc::{Message, Mib, Sib1};
+use nr::rrc::{Beam, Message, Mib, Sib1};
 use phy_nr::rx::{self, Diagnosis, FoundCell, Receiver};
 use phy_nr::{Complex32, SiKind};
 
@@ -116,6 +116,11 @@ impl NrFollower {
             slot,
             slots_per_ms,
             time_ms,
+            beam: Beam {
+                ssb: cell.ssb_index,
+                search_space0: cell.search_space0,
+                coreset0_symbols: cell.coreset0.symbols,
+            },
             mib: heard.mib.and_then(|mib| Mib::decode(mib).ok()),
             message,
             short_message: heard.short_message.map(|message| message.bits),
@@ -154,8 +159,7 @@ impl NrFollower {
 
     fn configure(&mut self) {
         if let Some(sib1) = &self.sib1 {
-            self.receiver
-                .configure(sib1.offset_to_point_a, &sib1.time_rows);
+            self.receiver.configure(&sib1.for_receiver());
         }
     }
 
@@ -163,7 +167,7 @@ impl NrFollower {
         if let Some(cell) = self.introduction.take() {
             let sib1 = self.sib1.as_ref();
             upper.monitor.report(Event::Cell(SyncedCell {
-                duplex: sib1.map(|sib1| if sib1.tdd.is_empty() { "fdd" } else { "tdd" }),
+                duplex: sib1.map(|sib1| if sib1.duplex.is_tdd() { "tdd" } else { "fdd" }),
                 prb: sib1.map(|sib1| sib1.prb.into()),
                 ..cell
             }));

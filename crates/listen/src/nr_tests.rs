@@ -2,9 +2,9 @@
 
 use lte::handset::test_cell::{CMAS, ETWS, content, cut, key};
 use nr::Band;
-use nr::rrc::{self, Access, Segment, SiEntry, WARNING_INDICATION};
+use nr::rrc::{self, Segment, SiEntry, WARNING_INDICATION};
 use phy_nr::{Block, Candidate, Grant, ShortMessage, SiKind, Slot, Symbols, Transmitter};
-use warning::{Plmn, WarningType};
+use warning::WarningType;
 
 use super::problem::Problem;
 use super::*;
@@ -40,9 +40,11 @@ fn block(kind: SiKind, message: &[u8]) -> Block {
         candidate: Candidate {
             aggregation: 8,
             first_cce: 0,
+            first_symbol: 0,
         },
         first_vrb: 0,
         vrbs: 12,
+        interleaved: false,
         time_row: 0,
         symbols: Symbols::default_row(0).unwrap(),
         mcs: 5,
@@ -57,17 +59,20 @@ fn block(kind: SiKind, message: &[u8]) -> Block {
 }
 
 impl Cell {
+    fn config(self) -> (nr::Config, phy_nr::Cell) {
+        let mut config = nr::Config::default();
+        let table = &mut config.cell;
+        (table.band, table.pci) = (Some(self.band), 500);
+        (table.tac, table.cell_id) = (0x12_3456, 1 << 35);
+        let cell = config.layout().unwrap().cell;
+        (config, cell)
+    }
+
     /// Sends the slots of these milliseconds.
     fn send(self, span: std::ops::Range<u64>, listener: &mut Listener) -> Vec<Event> {
-        let cell = self.band.cell(500);
+        let (config, cell) = self.config();
         let per_ms = u64::from(cell.spacing.slots_per_subframe());
-        let access = Access {
-            plmn: Plmn::TEST,
-            tac: 0x12_3456,
-            cell_id: 1 << 35,
-            q_rx_lev_min: -70,
-        };
-        let idle = rrc::sib1(&cell, self.band, &access, 320).unwrap();
+        let idle = config.timetable().unwrap().settings().sib1.clone();
         let entries = [6, 8].map(|sib| SiEntry {
             period_ms: 80,
             sibs: vec![sib],
@@ -97,6 +102,7 @@ impl Cell {
                 candidate: Candidate {
                     aggregation: 8,
                     first_cce: 8,
+                    first_symbol: 0,
                 },
                 bits: WARNING_INDICATION,
             };
@@ -117,7 +123,7 @@ impl Cell {
     }
 
     fn listener(self, identity: Option<u16>) -> Listener {
-        let cell = self.band.cell(0);
+        let cell = self.config().1;
         let options = Options {
             identity,
             position: None,

@@ -7,8 +7,10 @@ mod band;
 pub mod capture;
 pub mod config;
 pub mod handset;
+pub mod layout;
 pub mod rrc;
 pub mod schedule;
 
-pub use band::{Band, arfcn};
+pub use band::{Band, Width};
 pub use config::Config;
+pub use phy_nr::{Beams, Spacing};

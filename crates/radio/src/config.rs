@@ -6,8 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::Standard;
-use crate::band::lte::{self, Band};
-use crate::band::nr;
+use crate::band::{self, Band};
 
 /// What SIB1 says when there is no carrier: the band of srsUE's example channel, 3350.
 const DEFAULT_FDD_BAND: u8 = 7;
@@ -62,10 +61,6 @@ impl Config {
     /// Checks what must hold whichever sink is used.
     pub fn check(&self, standard: Standard) -> Result<()> {
         self.band(standard)?;
-        ensure!(
-            !self.shaping || !matches!(standard, Standard::Nr { .. }),
-            "[radio] shaping is for LTE cells: leave it out of an NR cell"
-        );
         check_ppm(self.ppm).context("[radio] ppm")?;
         if let Some(gain) = self.gain {
             check_gain(gain).context("[radio] gain")?;
@@ -84,25 +79,17 @@ impl Config {
         Ok(())
     }
 
-    /// The band that SIB1 names.
+    /// The band that SIB1 names. An NR cell has checked its own frequency against its band.
     pub fn band(&self, standard: Standard) -> Result<u8> {
         let frequency = self.centre_frequency(standard)?;
         let Standard::Nr { band } = standard else {
             return self.lte_band(frequency, standard == Standard::LteTdd);
         };
-        let edges = nr::edges(band).context("[cell] band")?;
         ensure!(
             self.band.is_none_or(|stated| stated == band),
             "[radio] band: an NR cell's band is that of [cell], {band}: leave this key out"
         );
-        match frequency.filter(|&hertz| !edges.hold(hertz, 0.0)) {
-            Some(hertz) => bail!(
-                "[radio] nr_arfcn or frequency: {} MHz is outside the band of [cell], {band} \
-                 ({edges})",
-                hertz / 1e6
-            ),
-            None => Ok(band),
-        }
+        Ok(band)
     }
 
     fn lte_band(&self, frequency: Option<f64>, is_tdd: bool) -> Result<u8> {
@@ -151,13 +138,13 @@ impl Config {
                 self.earfcn.is_none(),
                 "[radio] earfcn is for LTE: an NR cell takes nr_arfcn or frequency"
             );
-            ("nr_arfcn", self.nr_arfcn.map(nr::frequency_of))
+            ("nr_arfcn", self.nr_arfcn.map(nr_frequency))
         } else {
             ensure!(
                 self.nr_arfcn.is_none(),
                 "[radio] nr_arfcn is for NR: an LTE cell takes earfcn or frequency"
             );
-            ("earfcn", self.earfcn.map(lte::frequency_of))
+            ("earfcn", self.earfcn.map(band::frequency_of))
         };
         match (channel, self.frequency) {
             (Some(_), Some(_)) => bail!("[radio] has both {key} and frequency: keep one"),
@@ -168,6 +155,16 @@ impl Config {
             (None, None) => Ok(None),
         }
     }
+}
+
+pub(super) fn nr_frequency(arfcn: u32) -> Result<f64> {
+    let hertz = phy_nr::raster::arfcn_hz(arfcn).with_context(|| {
+        format!(
+            "{arfcn} is not an NR-ARFCN from 410 to 7125 MHz: use one such as 368500 (band 3, \
+             1842.5 MHz) or 628500 (band 78, 3427.5 MHz)"
+        )
+    })?;
+    Ok(hertz as f64)
 }
 
 pub(super) fn check_frequency(hertz: f64) -> Result<f64> {
@@ -254,9 +251,8 @@ mod tests {
             (LteTdd, "earfcn = 3350", "earfcn: band 7 is for FDD"),
             (LteTdd, "frequency = 2140e6", "no TDD"),
             (N78, "earfcn = 1575", "takes nr_arfcn"),
-            (N78, "nr_arfcn = 368500", "3300 to 3800 MHz"),
+            (N78, "nr_arfcn = 1575", "not an NR-ARFCN"),
             (N78, "band = 3", "leave this key out"),
-            (N78, "shaping = true", "shaping"),
         ];
         for (standard, text, cause) in cases {
             let error = format!("{:#}", config(text).check(standard).unwrap_err());

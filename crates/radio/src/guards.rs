@@ -3,8 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use tracing::warn;
 
-use crate::band::lte::{Band, RASTER_HZ};
-use crate::band::{Edges, nr};
+use crate::band::{Band, RASTER_HZ};
 use crate::config::{Carrier, Config};
 use crate::{Signal, Standard};
 
@@ -41,8 +40,11 @@ impl Config {
                 missing.join("; ")
             );
         };
-        for doubt in check_fit(signal, self.band(signal.standard)?, frequency)? {
-            warn!("{doubt}");
+        // An NR cell cannot be made off its raster or outside its band.
+        if !matches!(signal.standard, Standard::Nr { .. }) {
+            for doubt in check_fit(signal, self.band(signal.standard)?, frequency)? {
+                warn!("{doubt}");
+            }
         }
         Ok(Carrier {
             frequency,
@@ -54,27 +56,23 @@ impl Config {
     }
 }
 
-/// Refuses a signal that spills over its band's edge. Returns why phones may not find one.
-pub(super) fn check_fit(signal: &Signal, number: u8, frequency: f64) -> Result<Vec<String>> {
+/// Refuses an LTE signal that spills over its band's edge. Returns why phones may not find one.
+fn check_fit(signal: &Signal, number: u8, frequency: f64) -> Result<Vec<String>> {
     let (prb, megahertz) = (signal.prb, frequency / 1e6);
-    let check_edges = |key: &str, edges: Edges| {
-        ensure!(
+    let (band, mut doubts) = (Band::numbered(number), Vec::new());
+    match band
+        .map(|band| band.edges())
+        .filter(|edges| edges.hold(frequency, 0.0))
+    {
+        Some(edges) => ensure!(
             edges.hold(frequency, signal.channel_width()),
-            "[radio] {key} or frequency: {prb} PRB around {megahertz} MHz would spill over the \
+            "[radio] earfcn or frequency: {prb} PRB around {megahertz} MHz would spill over the \
              edge of band {number} ({edges}): move the carrier inwards"
-        );
-        Ok(Vec::new())
-    };
-    if let Standard::Nr { band } = signal.standard {
-        return check_edges("nr_arfcn", nr::edges(band)?);
-    }
-    let band = Band::numbered(number);
-    let mut doubts = match band.filter(|band| band.edges().hold(frequency, 0.0)) {
-        Some(band) => check_edges("earfcn", band.edges())?,
-        None => vec![format!(
+        ),
+        None => doubts.push(format!(
             "{megahertz} MHz is outside band {number}: phones need a converter to find it"
-        )],
-    };
+        )),
+    }
     if frequency % RASTER_HZ != 0.0 {
         doubts.push(format!(
             "{megahertz} MHz is off the 100 kHz raster on which phones search"
@@ -128,15 +126,9 @@ mod tests {
 
     #[test]
     fn a_signal_may_touch_the_band_edge_but_not_cross_it() {
-        let cases = [
-            (Signal::LTE, 2687.5e6, 100e3, "edge of band 7"),
-            (Signal::N78, 3790e6, 30e3, "edge of band 78"),
-        ];
-        for (signal, last, step, cause) in cases {
-            let at = |hertz| permit(signal, &format!("frequency = {hertz}\n{ALLOWED}"), 1);
-            assert!(at(last).is_ok());
-            assert!(at(last + step).unwrap_err().contains(cause));
-        }
+        let at = |hertz| permit(Signal::LTE, &format!("frequency = {hertz}\n{ALLOWED}"), 1);
+        assert!(at(2687.5e6).is_ok());
+        assert!(at(2687.6e6).unwrap_err().contains("edge of band 7"));
     }
 
     #[test]

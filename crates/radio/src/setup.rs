@@ -19,7 +19,7 @@ use crate::sigmf::{self, Recording};
 use crate::sink::WallClock;
 use crate::soapy::{self, DeviceArgs, Radio};
 use crate::zmq::{self, Address, Endpoints, ZmqSink};
-use crate::{Pacer, Signal, Sink, Source, Tuning, guards};
+use crate::{Pacer, Signal, Sink, Source, Tuning};
 
 const DEFAULT_LEAD_MS: u64 = 4;
 /// Lets a run without a clock work in batches, and keeps its samples in the cache.
@@ -88,9 +88,6 @@ impl SinkOptions {
     /// Checks the flags against the cell. Nothing is created, bound or opened.
     pub fn check(&self, signal: &Signal, config: &Config, mcc: u16) -> Result<Setup> {
         config.check(signal.standard)?;
-        if let Some(frequency) = signal.frequency {
-            guards::check_fit(signal, config.band(signal.standard)?, frequency)?;
-        }
         let fft_len = self.base_rate.map(|rate| signal.fft_len_for(rate));
         let fft_len = fft_len.transpose()?;
         let sample_rate = fft_len.unwrap_or(signal.fft_len) as u32 * signal.spacing_hz;

@@ -79,8 +79,8 @@ pub struct Tuner {
 impl Tuner {
     fn carrier(&self) -> Result<Carrier> {
         let frequency = match (self.earfcn, self.nr_arfcn, self.frequency) {
-            (_, Some(arfcn), _) => band::nr::frequency_of(arfcn).context("--nr-arfcn")?,
-            (Some(earfcn), ..) => band::lte::frequency_of(earfcn).context("--earfcn")?,
+            (_, Some(arfcn), _) => config::nr_frequency(arfcn).context("--nr-arfcn")?,
+            (Some(earfcn), ..) => band::frequency_of(earfcn).context("--earfcn")?,
             (.., Some(hertz)) => config::check_frequency(hertz).context("--frequency")?,
             _ => bail!(
                 "--device needs your cell's --earfcn, --nr-arfcn or --frequency: it does not scan"

@@ -39,4 +39,6 @@ pub struct Transmission<'a> {
     /// The redundancy version: 0 for a first transmission.
     pub rv: u8,
     pub prbs: u8,
+    /// Bit n is set if it goes out on the beam of SSB n. An LTE cell has the first alone.
+    pub beams: u8,
 }

@@ -28,6 +28,9 @@ struct Turn {
     number: u8,
     is_last: bool,
     opened_at: u64,
+    /// What losing a first transmission would cost, once one has been sent. A cell with several
+    /// beams sends one for each, and the block counts as delivered only once.
+    if_lost: Option<Option<Loss>>,
 }
 
 /// It takes its memory at the start, and frees none.
@@ -174,7 +177,8 @@ impl<T: Technology> Warnings<T> {
             self.turns[sib as usize] = self.next_turn(sib, time);
         }
         let opened_at = time.checked_sub(open_for)?;
-        let turn = self.turns[sib as usize].filter(|turn| turn.opened_at == opened_at)?;
+        let turn =
+            (self.turns[sib as usize].as_mut()).filter(|turn| turn.opened_at == opened_at)?;
         let is_its = |broadcast: &Broadcast<T>| broadcast.warning.id == turn.warning;
         let index = match self.broadcasts.get(turn.index).is_some_and(is_its) {
             true => turn.index,
@@ -182,7 +186,8 @@ impl<T: Technology> Warnings<T> {
         };
         let (broadcast, number) = (&mut self.broadcasts[index], turn.number);
         let rv = rv_of(&broadcast.blocks(sib)[usize::from(number)])?;
-        let if_lost = (rv == 0).then(|| broadcast.deliver(sib, number, opened_at));
+        let deliver = || broadcast.deliver(sib, number, opened_at);
+        let if_lost = (rv == 0).then(|| *turn.if_lost.get_or_insert_with(deliver));
         Some(Sending {
             block: &broadcast.blocks(sib)[usize::from(number)],
             rv,
@@ -212,6 +217,7 @@ impl<T: Technology> Warnings<T> {
             is_last: usize::from(number) + 1 == broadcast.blocks(sib).len(),
             index,
             opened_at: time,
+            if_lost: None,
         })
     }
 

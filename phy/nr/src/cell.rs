@@ -1,17 +1,15 @@
-//! What stays the same while a cell runs: its carrier, its SSB and CORESET 0, and its TDD pattern.
+//! What stays the same while a cell runs: its carrier, its SSBs and CORESET 0.
 
 use std::ops::Range;
 
-use crate::coreset::Coreset;
+use crate::beams::{Beams, SSB_SUBCARRIERS, SsbCase};
+use crate::coreset::{Coreset, CoresetTable, SearchSpace0};
+use crate::duplex::{Duplex, Tdd};
 use crate::error::{Error, require};
 use crate::raster;
 
 /// OFDM symbols in a slot.
 pub const SYMBOLS: usize = 14;
-/// The width of the SS/PBCH block (SSB).
-pub const SSB_SUBCARRIERS: usize = 240;
-/// The symbols of the SSB with index 0, in slot 0 (TS 38.213 4.1, cases A and C).
-pub(crate) const SSB_SYMBOLS: Range<usize> = 2..6;
 
 /// The subcarrier spacing, which the SSB and the carrier share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,68 +46,7 @@ impl Spacing {
     }
 }
 
-/// A TDD pattern, as SIB1 gives it (TS 38.213 11.1). Flexible symbols stay silent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Tdd {
-    /// The length of the pattern, which divides a frame.
-    pub period_slots: u8,
-    /// Whole downlink slots at its start.
-    pub downlink_slots: u8,
-    /// Downlink symbols at the start of the next slot.
-    pub downlink_symbols: u8,
-    /// Whole uplink slots at its end.
-    pub uplink_slots: u8,
-    /// Uplink symbols at the end of the slot before those.
-    pub uplink_symbols: u8,
-}
-
-impl Tdd {
-    /// The usual pattern at 30 kHz: in 5 ms, seven downlink slots, a mixed one and two for the uplink.
-    pub const USUAL: Self = Self {
-        period_slots: 10,
-        downlink_slots: 7,
-        downlink_symbols: 10,
-        uplink_slots: 2,
-        uplink_symbols: 2,
-    };
-
-    /// How many symbols at the start of this `slot` of a frame are downlink.
-    pub fn downlink_symbols_in(&self, slot: u8) -> u8 {
-        match (slot % self.period_slots.max(1)).cmp(&self.downlink_slots) {
-            std::cmp::Ordering::Less => SYMBOLS as u8,
-            std::cmp::Ordering::Equal => self.downlink_symbols,
-            std::cmp::Ordering::Greater => 0,
-        }
-    }
-
-    fn validate(&self, spacing: Spacing) -> Result<(), Error> {
-        require(
-            spacing.slots_per_frame().is_multiple_of(self.period_slots),
-            "period_slots",
-            self.period_slots,
-            "a divisor of the slots in a frame",
-        )?;
-        let partial = self.downlink_symbols.max(self.uplink_symbols);
-        require(
-            usize::from(partial) < SYMBOLS,
-            "downlink_symbols or uplink_symbols",
-            partial,
-            "0 to 13",
-        )?;
-        let symbols = |slots, symbols| u64::from(slots) * SYMBOLS as u64 + u64::from(symbols);
-        let downlink = symbols(self.downlink_slots, self.downlink_symbols);
-        let uplink = symbols(self.uplink_slots, self.uplink_symbols);
-        require(
-            downlink >= SSB_SYMBOLS.end as u64
-                && downlink + uplink <= symbols(self.period_slots, 0),
-            "the pattern's number of downlink symbols",
-            downlink,
-            "enough for the SSB, and leave room for the uplink ones",
-        )
-    }
-}
-
-/// A standalone cell with one beam. Its carrier starts at point A, and its DM-RS in symbol 2.
+/// A standalone cell. Its carrier starts at point A, and its DM-RS in symbol 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell {
     /// Physical cell identity, 0 to 1007.
@@ -124,12 +61,20 @@ pub struct Cell {
     pub offset_to_point_a: u16,
     /// How far the SSB starts above that, in steps of 15 kHz. The MIB holds the low four bits.
     pub k_ssb: u8,
-    /// The SSB is in slot 0 of frames whose number is a multiple of this: 1, 2, 4, 8 or 16.
+    /// A burst of SSBs starts the frames whose number is a multiple of this: 1, 2, 4, 8 or 16.
     pub ssb_period_frames: u8,
+    /// Where the SSBs of a burst lie.
+    pub ssb_case: SsbCase,
+    /// Which of them are sent.
+    pub beams: Beams,
+    /// The table in which `coreset0_index` counts.
+    pub coreset0_table: CoresetTable,
     /// The MIB's `controlResourceSetZero`.
     pub coreset0_index: u8,
-    /// The pattern of a TDD cell.
-    pub tdd: Option<Tdd>,
+    /// The MIB's `searchSpaceZero`.
+    pub search_space0: SearchSpace0,
+    /// FDD, or TDD with a pattern that divides a frame.
+    pub duplex: Duplex,
 }
 
 impl Cell {
@@ -143,57 +88,77 @@ impl Cell {
             offset_to_point_a: 13,
             k_ssb: 6,
             ssb_period_frames: 1,
+            ssb_case: SsbCase::A,
+            beams: Beams::FIRST,
+            coreset0_table: CoresetTable::Khz15,
             coreset0_index: 8,
-            tdd: None,
+            search_space0: SearchSpace0(0),
+            duplex: Duplex::Fdd,
         }
     }
 
     /// 20 MHz of band 78 at 3427.5 MHz, TDD.
     pub const fn n78(pci: u16) -> Self {
         Self {
-            pci,
             spacing: Spacing::Khz30,
             prb: 51,
             frequency_hz: 3_427_500_000,
             offset_to_point_a: 24,
             k_ssb: 0,
-            ssb_period_frames: 1,
+            ssb_case: SsbCase::C,
+            coreset0_table: CoresetTable::Khz30,
             coreset0_index: 13,
-            tdd: Some(Tdd::USUAL),
+            duplex: Duplex::Tdd(Tdd::usual(Spacing::Khz30), None),
+            ..Self::n3(pci)
         }
     }
 
-    /// The same cell with its carrier centred on `frequency_hz`. The SSB takes the lowest place on
-    /// the raster that lets a CORESET 0 of 48 blocks and two symbols fit the carrier.
-    pub fn tuned(self, frequency_hz: u64) -> Result<Self, Error> {
+    /// The same cell with its carrier centred on `frequency_hz`, if that leaves a place for the SSB
+    /// on a GSCN that `is_searched`, with a CORESET 0 of `coreset_prb` blocks and two symbols.
+    ///
+    /// CORESET 0 lies as near to the centre as it can, where a narrow receiver would look first.
+    /// Of the places within two blocks of the centre, the SSB takes the lowest.
+    pub fn tuned(
+        self,
+        frequency_hz: u64,
+        coreset_prb: u8,
+        is_searched: impl Fn(u32) -> bool,
+    ) -> Option<Self> {
         let moved = Self {
             frequency_hz,
             ..self
         };
-        moved.validate_carrier()?;
-        let steps = usize::from(self.spacing.slots_per_subframe());
-        let wide = |&index: &u8| {
-            Coreset::zero(self.spacing, index).is_some_and(|set| (set.prb, set.symbols) == (48, 2))
+        moved.validate_carrier().ok()?;
+        let (step_hz, lowest_hz) = (u64::from(self.spacing.hz()), moved.point_a_hz());
+        let [first, last] =
+            [lowest_hz, 2 * frequency_hz - lowest_hz].map(|hz| raster::nearest(hz as f64).0);
+        let first_subcarrier = |gscn| {
+            let centre = raster::gscn_hz(gscn).checked_sub(lowest_hz)? / step_hz;
+            centre.checked_sub(SSB_SUBCARRIERS as u64 / 2)
         };
-        let placed = |first: usize, coreset0_index| Self {
+        let is_wanted = |&index: &u8| {
+            let coreset = self.coreset0_table.get(index);
+            coreset.is_some_and(|set| (set.prb, set.symbols) == (coreset_prb, 2))
+        };
+        let steps = u64::from(self.spacing.slots_per_subframe());
+        let placed = |first: u64, coreset0_index| Self {
             offset_to_point_a: (first / 12 * steps) as u16,
             k_ssb: (first % 12 * steps) as u8,
             coreset0_index,
             ..moved
         };
-        let cell = (0..self.subcarriers())
-            .flat_map(|first| (0..16).filter(wide).map(move |index| placed(first, index)))
-            .find(|cell| cell.validate_ssb().is_ok())
-            .ok_or(Error::Invalid {
-                field: "frequency_hz",
-                value: frequency_hz,
-                accepted: "one that puts a subcarrier on the SSB raster, with room for CORESET 0: \
-                           a multiple of 100 kHz below 3 GHz, and of 30 kHz above",
-            })?;
-        cell.validate().map(|()| cell)
+        let half_blocks_off_centre = |cell: &Self| {
+            (2 * cell.coreset0_first_crb() + u16::from(coreset_prb)).abs_diff(cell.prb)
+        };
+        (first..=last)
+            .filter_map(first_subcarrier)
+            .flat_map(|first| (0..16).filter(is_wanted).map(move |n| placed(first, n)))
+            .filter(|cell| cell.validate_ssb().is_ok() && cell.gscn().is_some_and(&is_searched))
+            .min_by_key(|cell| half_blocks_off_centre(cell).max(4))
     }
 
-    /// Checks every field, and that the SSB lies on the raster and CORESET 0 inside the carrier.
+    /// Checks every field: that the SSBs lie on the raster and in downlink symbols, and CORESET 0
+    /// inside the carrier.
     pub fn validate(&self) -> Result<(), Error> {
         require(self.pci < 1008, "pci", self.pci, "0 to 1007")?;
         self.validate_carrier()?;
@@ -204,10 +169,38 @@ impl Cell {
             self.ssb_period_frames,
             "1, 2, 4, 8 or 16",
         )?;
-        self.tdd.map_or(Ok(()), |tdd| tdd.validate(self.spacing))
+        let index = self.search_space0.0;
+        require(index < 16, "search_space0", index, "0 to 15")?;
+        self.duplex.validate(self.spacing)?;
+        self.validate_beams()
+    }
+
+    fn validate_beams(&self) -> Result<(), Error> {
+        require(self.beams.0 != 0, "the number of beams", 0u8, "at least 1")?;
+        self.beams.indices().try_for_each(|index| {
+            require(
+                index < self.ssb_case.most_beams(self.frequency_hz),
+                "a beam's SSB index",
+                index,
+                "0 to 3, or up to 7 at 30 kHz in TDD from 1880 MHz",
+            )?;
+            let downlink = self.downlink_symbols(self.ssb_case.slot(index));
+            require(
+                self.ssb_case.symbols(index).end <= downlink.into(),
+                "a beam's SSB index",
+                index,
+                "one whose SSB lies in downlink symbols of the TDD pattern",
+            )
+        })
     }
 
     fn validate_carrier(&self) -> Result<(), Error> {
+        require(
+            [self.ssb_case.spacing(), self.coreset0_table.spacing()] == [self.spacing; 2],
+            "the spacing in Hz",
+            self.spacing.hz(),
+            "that of ssb_case and of coreset0_table",
+        )?;
         require((24..=273).contains(&self.prb), "prb", self.prb, "24 to 273")?;
         require(
             (410_000_000..=7_125_000_000).contains(&self.frequency_hz),
@@ -243,7 +236,9 @@ impl Cell {
             set.symbols <= 2 && first.is_some_and(|first| first + u16::from(set.prb) <= self.prb)
         };
         require(
-            Coreset::zero(self.spacing, self.coreset0_index).is_some_and(fits),
+            self.coreset0_table
+                .get(self.coreset0_index)
+                .is_some_and(fits),
             "coreset0_index",
             self.coreset0_index,
             "a CORESET of one or two symbols that lies inside the carrier",
@@ -252,7 +247,9 @@ impl Cell {
 
     /// CORESET 0, in which all grants count. It has no blocks if the index is not valid.
     pub fn coreset0(&self) -> Coreset {
-        Coreset::zero(self.spacing, self.coreset0_index).unwrap_or_default()
+        self.coreset0_table
+            .get(self.coreset0_index)
+            .unwrap_or_default()
     }
 
     /// The lowest block of CORESET 0, counted from point A.
@@ -266,15 +263,22 @@ impl Cell {
         first..first + 20 + u8::from(self.k_ssb != 0)
     }
 
-    /// Whether this slot has the SSB.
+    /// The indices of the SSBs in this slot: none, one or two.
+    pub fn ssbs_in(&self, sfn: u16, slot: u8) -> impl Iterator<Item = u8> + Clone + use<> {
+        let has_burst = sfn.is_multiple_of(self.ssb_period_frames.into());
+        // Each slot of a burst has the places of two indices.
+        let places = 3u8.checked_shl(2 * u32::from(slot)).filter(|_| has_burst);
+        Beams(self.beams.0 & places.unwrap_or(0)).indices()
+    }
+
+    /// Whether this slot has an SSB.
     pub fn has_ssb(&self, sfn: u16, slot: u8) -> bool {
-        slot == 0 && sfn.is_multiple_of(self.ssb_period_frames.into())
+        self.ssbs_in(sfn, slot).next().is_some()
     }
 
     /// How many symbols at the start of this `slot` of a frame are downlink.
     pub fn downlink_symbols(&self, slot: u8) -> u8 {
-        self.tdd
-            .map_or(SYMBOLS as u8, |tdd| tdd.downlink_symbols_in(slot))
+        self.duplex.downlink_symbols(slot.into())
     }
 
     /// The frequency of the carrier's lowest subcarrier.
@@ -336,7 +340,7 @@ mod tests {
             (Cell::n3(0), 4604, 1_842_050_000, 1_837_820_000, 15_360_000),
             (Cell::n78(0), 7795, 3_426_240_000, 3_418_320_000, 30_720_000),
         ] {
-            assert_eq!(cell.tuned(cell.frequency_hz), Ok(cell));
+            assert_eq!(cell.tuned(cell.frequency_hz, 48, |_| true), Some(cell));
             assert_eq!((cell.gscn(), cell.ssb_frequency_hz()), (Some(gscn), ssb_hz));
             assert_eq!((cell.point_a_hz(), cell.sample_rate()), (point_a_hz, rate));
         }
@@ -344,14 +348,14 @@ mod tests {
 
     #[test]
     fn every_channel_has_a_place_for_the_ssb() {
+        let has_place = |cell: Cell, hz| cell.tuned(hz, 48, |_| true).is_some();
         // The rasters repeat after 3.6 and 1.44 MHz.
         for step in 0..48 {
-            Cell::n3(0).tuned(1_810_000_000 + 100_000 * step).unwrap();
-            Cell::n78(0).tuned(3_330_000_000 + 30_000 * step).unwrap();
+            assert!(has_place(Cell::n3(0), 1_810_000_000 + 100_000 * step));
+            assert!(has_place(Cell::n78(0), 3_330_000_000 + 30_000 * step));
         }
         for frequency_hz in [0, 3_427_515_000, u64::MAX] {
-            let error = Cell::n78(0).tuned(frequency_hz).unwrap_err();
-            assert!(error.to_string().starts_with("frequency_hz"), "{error}");
+            assert!(!has_place(Cell::n78(0), frequency_hz));
         }
     }
 }

@@ -25,6 +25,7 @@ pub(crate) fn pack_grant(grant: &Grant, coreset: Coreset) -> u64 {
     };
     let payload = riv << AFTER_RIV
         | u64::from(grant.time_row) << 24
+        | u64::from(grant.interleaved) << 23
         | u64::from(grant.mcs) << 18
         | u64::from(grant.rv) << 16
         | u64::from(grant.kind == SiKind::Message) << 15;
@@ -64,7 +65,7 @@ pub(crate) fn kind(payload: u64) -> SiKind {
     }
 }
 
-/// The grant of a payload, unless it is interleaved or `symbols` knows no such time row.
+/// The grant of a payload, unless its blocks are out of range or `symbols` knows no such time row.
 pub(crate) fn unpack_grant(
     payload: u64,
     coreset: Coreset,
@@ -73,7 +74,7 @@ pub(crate) fn unpack_grant(
 ) -> Option<Grant> {
     let field = |lowest: u32, width: u32| (payload >> lowest & ((1 << width) - 1)) as u8;
     let (riv, prb) = (payload >> AFTER_RIV, u64::from(coreset.prb));
-    if field(23, 1) == 1 || riv >= prb * (prb + 1) / 2 {
+    if riv >= prb * (prb + 1) / 2 {
         return None;
     }
     let (first, count) = match (riv % prb, riv / prb + 1) {
@@ -85,6 +86,7 @@ pub(crate) fn unpack_grant(
         candidate,
         first_vrb: first as u8,
         vrbs: count as u8,
+        interleaved: field(23, 1) == 1,
         time_row: field(24, 4),
         symbols: symbols(field(24, 4))?,
         mcs: field(18, 5),

@@ -35,34 +35,48 @@ pub enum SiKind {
     Message,
 }
 
-/// The symbols of a block, with mapping type A, in the slot of its DCI.
+/// The symbols of a block, in the slot of its DCI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbols {
     /// The first.
     pub first: u8,
     /// How many there are, those of the DM-RS included.
     pub count: u8,
+    /// Whether the mapping type is B, whose DM-RS counts from the block's start, not the slot's.
+    pub type_b: bool,
 }
 
 impl Symbols {
-    /// A row, from 0, of default table A (TS 38.214 table 5.1.2.1.1-2), unless it is of type B.
+    /// A row, from 0, of default table A (TS 38.214 table 5.1.2.1.1-2).
     /// Rows 0 to 4 and 13 start in symbol 2, and have 12, 10, 9, 7, 5 and 4 symbols.
     pub fn default_row(row: u8) -> Option<Self> {
         Self::default_row_at(row, 2)
     }
 
-    /// The same for a cell whose first DM-RS is in symbol `dmrs_position`.
-    pub(crate) fn default_row_at(row: u8, dmrs_position: u8) -> Option<Self> {
-        let (first, end) = match row {
-            0..=4 => (dmrs_position, [14, 12, 11, 9, 7][usize::from(row)]),
-            11 => (1, 14),
-            12 => (1, 7),
-            13 => (2, 6),
-            _ => return None,
+    /// The same for a cell whose first DM-RS is in symbol `dmrs_position`: 2 or 3.
+    pub fn default_row_at(row: u8, dmrs_position: u8) -> Option<Self> {
+        let later = u8::from(dmrs_position == 3);
+        let (first, count) = match row {
+            0..=4 => (2 + later, [12, 10, 9, 7, 5][usize::from(row)] - later),
+            5 => (9 + later, 4),
+            6 => (4 + 2 * later, 4),
+            _ => *[
+                (5, 7),
+                (5, 2),
+                (9, 2),
+                (12, 2),
+                (1, 13),
+                (1, 6),
+                (2, 4),
+                (4, 7),
+                (8, 4),
+            ]
+            .get(usize::from(row) - 7)?,
         };
         Some(Self {
             first,
-            count: end - first,
+            count,
+            type_b: matches!(row, 5..=10 | 14 | 15),
         })
     }
 
@@ -71,19 +85,42 @@ impl Symbols {
         self.first.saturating_add(self.count)
     }
 
-    /// The symbols with a DM-RS after the first such (TS 38.211 table 7.4.1.1.2-3, position 2).
-    pub(crate) fn additional_dmrs(self) -> &'static [usize] {
-        match self.end() {
-            ..=7 => &[],
-            8..=9 => &[7],
-            10..=12 => &[6, 9],
-            13.. => &[7, 11],
-        }
+    /// Their numbers.
+    pub(crate) fn range(self) -> Range<usize> {
+        self.first.into()..self.end().into()
+    }
+
+    /// Whether a handset can receive them in a cell whose first DM-RS is at `dmrs_position`.
+    pub(crate) fn is_valid(self, dmrs_position: u8) -> bool {
+        let has_dmrs = self.type_b || self.range().contains(&dmrs_position.into());
+        has_dmrs && usize::from(self.end()) <= SYMBOLS && self.data_symbols() > 0
+    }
+
+    /// The symbols with a DM-RS (TS 38.211 table 7.4.1.1.2-3, position 2).
+    #[inline]
+    pub(crate) fn dmrs(self, dmrs_position: u8) -> impl Iterator<Item = usize> {
+        let additional: &[u8] = match (self.type_b, self.count, self.end()) {
+            (false, _, ..=7) | (true, ..=4, _) => &[],
+            (false, _, 8..=9) => &[7],
+            (false, _, 10..=12) => &[6, 9],
+            (false, _, 13..) => &[7, 11],
+            (true, 5..=7, _) => &[4],
+            (true, 8, _) => &[3, 6],
+            (true, 9..=10, _) => &[4, 7],
+            (true, 11, _) => &[4, 8],
+            (true, 12.., _) => &[5, 9],
+        };
+        let (origin, first) = match self.type_b {
+            true => (usize::from(self.first), 0),
+            false => (0, dmrs_position),
+        };
+        let offsets = std::iter::once(first).chain(additional.iter().copied());
+        offsets.map(move |offset| origin + usize::from(offset))
     }
 
     /// How many carry data. A symbol with the DM-RS carries none.
     pub fn data_symbols(self) -> usize {
-        usize::from(self.count).saturating_sub(1 + self.additional_dmrs().len())
+        usize::from(self.count).saturating_sub(self.dmrs(2).count())
     }
 }
 
@@ -96,8 +133,10 @@ pub struct Grant {
     pub candidate: Candidate,
     /// The first resource block, counted from CORESET 0.
     pub first_vrb: u8,
-    /// How many there are. They are not interleaved.
+    /// How many there are.
     pub vrbs: u8,
+    /// Whether they are spread over CORESET 0 in pairs.
+    pub interleaved: bool,
     /// The DCI's row of the time allocations, from 0. SIB1 uses the default table, and so do
     /// SI messages unless SIB1 has a list.
     pub time_row: u8,
@@ -113,6 +152,30 @@ impl Grant {
     /// The resource blocks, counted from CORESET 0.
     pub fn vrb_range(&self) -> Range<u8> {
         self.first_vrb..self.first_vrb.saturating_add(self.vrbs)
+    }
+
+    /// Where they lie, in their order, as runs of blocks counted from CORESET 0 (TS 38.211 7.3.1.6).
+    /// That has `coreset_prb` blocks, and starts `first_crb` blocks above point A.
+    #[inline]
+    pub(crate) fn prb_runs(
+        &self,
+        coreset_prb: u8,
+        first_crb: usize,
+    ) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
+        let Self { interleaved, .. } = *self;
+        // The pairs of an SI message count from point A, so the first may be a single block.
+        let shift = usize::from(self.kind == SiKind::Message) * (first_crb % 2);
+        let pairs = (usize::from(coreset_prb) + shift).div_ceil(2);
+        let (first, count) = (usize::from(self.first_vrb), usize::from(self.vrbs));
+        let run = if interleaved { 1 } else { count.max(1) };
+        (first..first + count).step_by(run).map(move |vrb| {
+            let pair = match (vrb + shift) / 2 {
+                pair if interleaved && pair + 1 < pairs => pair % 2 * (pairs / 2) + pair / 2,
+                pair => pair,
+            };
+            let prb = 2 * pair + (vrb + shift) % 2 - shift;
+            prb..prb + run
+        })
     }
 
     /// How many bits go on air.
@@ -146,16 +209,16 @@ impl Grant {
             "at least 1, and end inside CORESET 0",
         )?;
         require(
-            (coreset.symbols..=2).contains(&self.symbols.first),
+            self.candidate.symbols(coreset).end <= self.symbols.first.into(),
             "the first symbol",
             self.symbols.first,
-            "after CORESET 0, and at most 2",
+            "after the DCI",
         )?;
         require(
-            self.symbols.count >= 3 && usize::from(self.symbols.end()) <= SYMBOLS,
+            self.symbols.is_valid(2),
             "the number of symbols",
             self.symbols.count,
-            "at least 3, and end inside the slot",
+            "enough for the DM-RS and data, and end inside the slot",
         )?;
         let is_default = Symbols::default_row(self.time_row) == Some(self.symbols);
         require(
@@ -184,9 +247,11 @@ mod tests {
             candidate: Candidate {
                 aggregation: 4,
                 first_cce: 0,
+                first_symbol: 0,
             },
             first_vrb: 0,
             vrbs,
+            interleaved: false,
             time_row: 0,
             symbols: Symbols::default_row(0).unwrap(),
             mcs,

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use phy_common::gold::Gold;
 
-use crate::cell::{SSB_SUBCARRIERS, Spacing};
+use crate::beams::SSB_SUBCARRIERS;
+use crate::cell::Spacing;
 use crate::coreset::{Candidate, Coreset};
 use crate::grant::SI_RNTI;
 
@@ -102,9 +103,9 @@ pub(crate) fn pbch_dmrs(pci: u16, beam: u8) -> Gold {
     Gold::new(((beam * (pci / 4 + 1)) << 11) + (beam << 6) + pci % 4)
 }
 
-/// TS 38.211 7.3.3.1.
-pub(crate) fn pbch_scrambling(pci: u16, ssb_index: u8) -> impl Iterator<Item = u8> {
-    Gold::new(pci.into()).skip(usize::from(ssb_index) * PBCH_BITS)
+/// TS 38.211 7.3.3.1. Each SSB index in turn takes the next [`PBCH_BITS`] of it.
+pub(crate) fn pbch_scrambling(pci: u16) -> Gold {
+    Gold::new(pci.into())
 }
 
 /// TS 38.211 7.3.2.3, in a common search space.

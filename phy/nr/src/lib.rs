@@ -1,19 +1,23 @@
 //! The 5G NR downlink of a broadcast cell, from grants to samples and back.
 
+mod beams;
 mod cell;
 mod coding;
 mod coreset;
 mod dci;
+mod duplex;
 mod error;
 mod grant;
 mod layout;
-mod raster;
+pub mod raster;
 pub mod rx;
 mod slot;
 mod tx;
 
-pub use cell::{Cell, SSB_SUBCARRIERS, SYMBOLS, Spacing, Tdd};
-pub use coreset::{Candidate, Coreset};
+pub use beams::{Beams, MAX_BEAMS, SSB_SUBCARRIERS, SsbCase};
+pub use cell::{Cell, SYMBOLS, Spacing};
+pub use coreset::{Candidate, Coreset, CoresetTable, SearchSpace0};
+pub use duplex::{Duplex, Tdd};
 pub use error::Error;
 pub use grant::{Grant, MAX_BLOCK_OCTETS, MAX_MCS, P_RNTI, SI_RNTI, SiKind, Symbols};
 pub use num_complex::Complex32;

@@ -6,7 +6,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use cell::Rat;
 use clap::{Arg, ArgAction};
-use nr::Band;
+use nr::config::keys;
+use nr::{Band, Beams, Spacing};
 use phy::{Bandwidth, DciFormat};
 use warning::values;
 use warning::values::Choice;
@@ -28,11 +29,23 @@ pub(crate) struct CellFlags {
     #[arg(long, value_name = "NAME", value_parser = Rat::choose)]
     pub rat: Option<Rat>,
 
-    /// The band of an NR cell: 3 or 78 [default: the cell's]
+    /// The band of an NR cell, such as 3, 28, 41 or 78 [default: the cell's]
     #[arg(long, value_name = "N", value_parser = Band::parse)]
     pub band: Option<Band>,
 
-    /// The bandwidth in resource blocks: 6, 15, 25, 50, 75 or 100, or in NR 52 or 51 [default: the cell's]
+    /// The width of an NR cell in MHz, from 5 to 100 [default: the cell's]
+    #[arg(long, value_name = "MHZ", conflicts_with = "prb")]
+    pub bandwidth: Option<u16>,
+
+    /// The subcarrier spacing of an NR cell in kHz: 15 or 30 [default: the cell's]
+    #[arg(long, value_name = "KHZ", value_parser = spacing)]
+    pub scs: Option<Spacing>,
+
+    /// The SSB indices of an NR cell's beams, such as 0,1,2,3 [default: the cell's]
+    #[arg(long, value_name = "LIST", value_parser = beams)]
+    pub beams: Option<Beams>,
+
+    /// The bandwidth in resource blocks: 6, 15, 25, 50, 75 or 100, or in NR 24 to 273 [default: the cell's]
     #[arg(long, value_name = "N", value_parser = prb, action = ArgAction::Set)]
     pub prb: Vec<u16>,
 
@@ -111,6 +124,10 @@ impl CellFlags {
             self.band.is_none(),
             "--band is for NR: add --rat nr. An LTE cell's band follows from [radio] in its file"
         );
+        ensure!(
+            (self.bandwidth, self.scs, self.beams) == (None, None, None),
+            "--bandwidth, --scs and --beams are for NR: add --rat nr. An LTE cell takes --prb"
+        );
         cell.cell.bandwidth = *self.bandwidths()?.first().unwrap_or(&cell.cell.bandwidth);
         cell.broadcast.dci = *self.dci.first().unwrap_or(&cell.broadcast.dci);
         Ok(())
@@ -121,11 +138,9 @@ impl CellFlags {
             self.dci.is_empty(),
             "--dci is for LTE: an NR cell has only format 1_0"
         );
-        let prb = self.prb.first().copied();
-        // Each band has one width, so either flag says both.
-        if self.band.is_some() || prb.is_some() {
-            (cell.cell.band, cell.cell.prb) = (self.band, prb);
-        }
+        let (table, prb) = (&mut cell.cell, self.prb.first().copied());
+        table.retune(self.band, self.scs, self.bandwidth, prb);
+        table.beams = self.beams.unwrap_or(table.beams);
         Ok(())
     }
 }
@@ -154,10 +169,21 @@ fn si_period(text: &str) -> Result<u32, String> {
 }
 
 fn prb(text: &str) -> Result<u16, String> {
-    let is_known =
-        |&prb: &u16| Bandwidth::from_prb(prb.into()).is_some() || Band::of_prb(prb).is_some();
+    let is_known = |&prb: &u16| Bandwidth::from_prb(prb.into()).is_some() || keys::is_prb(prb);
     let prb = text.trim().parse().ok().filter(is_known);
-    prb.ok_or_else(|| "a cell has 6, 15, 25, 50, 75 or 100 PRB, or in NR 52 or 51".to_owned())
+    prb.ok_or_else(|| {
+        "a cell has 6, 15, 25, 50, 75 or 100 PRB, or in NR a width such as 52 or 273".to_owned()
+    })
+}
+
+fn spacing(text: &str) -> Result<Spacing, &'static str> {
+    let khz = text.trim().parse().ok();
+    khz.and_then(keys::spacing_of)
+        .ok_or("the spacing is 15 or 30 kHz")
+}
+
+fn beams(text: &str) -> Result<Beams, &'static str> {
+    keys::beams_of(text.split(',').map(|index| index.trim().parse().ok()))
 }
 
 fn dci_format(name: &str) -> Result<DciFormat, String> {

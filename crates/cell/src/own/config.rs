@@ -58,6 +58,25 @@ impl CellConfig {
         }
     }
 
+    /// The settings that only an NR cell has, by their names in the console.
+    pub fn nr_settings(&self) -> Result<Vec<(&'static str, String)>> {
+        let Self::Nr(config) = self else {
+            return Ok(Vec::new());
+        };
+        let cell = config.layout()?.cell;
+        let megahertz = cell.ssb_frequency_hz() as f64 / 1e6;
+        let gscn = cell.gscn().unwrap_or_default();
+        let indices = Vec::from_iter(cell.beams.indices().map(|index| index.to_string()));
+        let mut settings = vec![
+            ("SSB", format!("{megahertz} MHz, GSCN {gscn}")),
+            ("Beams", format!("SSB {}", indices.join(", "))),
+        ];
+        if cell.duplex.is_tdd() {
+            settings.push(("TDD pattern", cell.duplex.letters().collect()));
+        }
+        Ok(settings)
+    }
+
     /// Refuses an NR cell for `what` only LTE has.
     pub fn lte_for(&self, what: &str) -> Result<&lte::Config> {
         match self {

@@ -109,6 +109,7 @@ impl OwnCell for Lte {
             tdd_config: tdd.map(Tdd::config),
             special_subframe: tdd.map(Tdd::special_subframe),
             nr_band: None,
+            nr: None,
             ports: settings.cell.ports,
             dci: values::name_of(settings.dci, DCI_FORMATS),
             max_code_rate: settings.max_code_rate,

@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use nr::Band;
+use nr::layout::Layout;
 use nr::schedule::{Downlink, Plan, Timetable};
-use phy_nr::{Chunk, Ci16, SYMBOLS, Samples, Slot, Transmitter};
+use nr::{Band, Width};
+use phy_nr::{Chunk, Ci16, Samples, Slot, Transmitter, raster};
 use radio::capture::Packet;
 use radio::pipeline::{Phy, Rendering};
 use radio::{Signal, Standard};
 use scheduler::{Technology, WarningSib};
 use warning::values::Choice;
 
+use super::summary::NrSummary;
 use super::{CellSummary, InFormat, OwnCell, Rat};
 
 #[derive(Clone, Debug)]
@@ -19,14 +21,17 @@ pub struct Nr {
     timetable: Arc<Timetable>,
     downlink: Downlink,
     band: Band,
+    width: Width,
 }
 
 impl Nr {
     pub fn open(config: &nr::Config) -> Result<Self> {
+        let Layout { band, width, .. } = config.layout()?;
         Ok(Self {
             timetable: config.timetable()?,
             downlink: config.downlink()?,
-            band: config.band(),
+            band,
+            width,
         })
     }
 
@@ -54,6 +59,7 @@ impl Phy for Nr {
             in_flight: rendering.in_flight,
             fft_len: rendering.fft_len,
             vectors: rendering.vectors,
+            shaping: rendering.shaping,
         };
         Ok(match rendering.ci16 {
             false => InFormat::Cf32(Transmitter::in_format(self.phy_cell(), options)?),
@@ -76,7 +82,8 @@ impl Phy for Nr {
     }
 
     fn is_captured(slot: &Slot) -> bool {
-        slot.block.is_some() || slot.slot == 0
+        // A burst of SSBs lies within the first four slots.
+        slot.block.is_some() || slot.slot < 4
     }
 
     fn packets(&self, slot: &Slot) -> Vec<Packet> {
@@ -103,10 +110,27 @@ impl OwnCell for Nr {
         CellSummary {
             rat: Rat::Nr.choice_name(),
             prb: cell.prb.into(),
-            duplex: cell.tdd.map_or("fdd", |_| "tdd"),
+            duplex: if cell.duplex.is_tdd() { "tdd" } else { "fdd" },
             tdd_config: None,
             special_subframe: None,
             nr_band: Some(self.band.number()),
+            nr: Some(NrSummary {
+                scs_khz: cell.spacing.hz() / 1000,
+                bandwidth_mhz: self.width.mhz,
+                tdd_pattern: cell
+                    .duplex
+                    .is_tdd()
+                    .then(|| cell.duplex.letters().collect()),
+                beams: cell.beams.indices().collect(),
+                nr_arfcn: raster::arfcn(cell.frequency_hz),
+                ssb_nr_arfcn: raster::arfcn(cell.ssb_frequency_hz()),
+                gscn: cell.gscn().unwrap_or_default(),
+                offset_to_point_a: cell.offset_to_point_a,
+                k_ssb: cell.k_ssb,
+                coreset0_index: cell.coreset0_index,
+                coreset0_prb: cell.coreset0().prb,
+                search_space0_index: cell.search_space0.0,
+            }),
             ports: 1,
             dci: "1_0",
             max_code_rate: settings.max_code_rate,
@@ -128,8 +152,8 @@ impl OwnCell for Nr {
 
     fn downlink_slots(&self) -> u64 {
         let cell = self.phy_cell();
-        let is_whole = |&slot: &u8| usize::from(cell.downlink_symbols(slot)) == SYMBOLS;
-        (0..cell.spacing.slots_per_frame()).filter(is_whole).count() as u64
+        let slots = 0..cell.spacing.slots_per_frame().into();
+        slots.filter(|&slot| cell.duplex.is_downlink(slot)).count() as u64
     }
 }
 

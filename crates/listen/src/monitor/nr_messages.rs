@@ -1,8 +1,7 @@
 //! The monitor's reading of an NR cell's messages.
 
 use nr::handset::Received;
-use nr::rrc::{Message, Mib, Sib, Sib1, WARNING_INDICATION};
-use phy_nr::Tdd;
+use nr::rrc::{Beam, Message, Mib, Sib, Sib1, WARNING_INDICATION};
 use scheduler::rrc::IDENTITIES;
 
 use super::Monitor;
@@ -17,6 +16,8 @@ pub(crate) struct HeardSlot {
     pub slots_per_ms: u64,
     /// The time since the first sample.
     pub time_ms: u64,
+    /// The beam that the receiver follows.
+    pub beam: Beam,
     pub mib: Option<Mib>,
     pub message: Option<Message>,
     pub short_message: Option<u8>,
@@ -24,7 +25,8 @@ pub(crate) struct HeardSlot {
 
 #[derive(Default)]
 pub(super) struct State {
-    sib1: Option<Sib1>,
+    /// The latest SIB1, and the beam on which it was read.
+    sib1: Option<(Sib1, Beam)>,
     barred: bool,
     /// When the MIB was last decoded.
     mib_at: Option<u64>,
@@ -39,7 +41,7 @@ impl State {
         let period_ms = self
             .sib1
             .as_ref()
-            .map_or(20, |sib1| sib1.ssb_period_ms.max(10));
+            .map_or(20, |(sib1, _)| sib1.ssb_period_ms.max(10));
         self.mib_at
             .is_some_and(|at| time < at + u64::from(period_ms))
     }
@@ -54,7 +56,7 @@ impl Monitor {
         let clearly = self.cell.nr.is_clear(time);
         self.begin_slot(&NR, heard.slot, heard.slots_per_ms, heard.time_ms, clearly);
         match &heard.message {
-            Some(Message::Sib1(sib1)) => self.hear_nr_sib1(sib1, heard.slots_per_ms),
+            Some(Message::Sib1(sib1)) => self.hear_nr_sib1(sib1, heard.beam, heard.slots_per_ms),
             Some(Message::SystemInformation(sibs)) => {
                 sibs.iter().for_each(|sib| self.hear_nr_sib(sib))
             }
@@ -76,10 +78,11 @@ impl Monitor {
         self.end_slot();
     }
 
-    fn hear_nr_sib1(&mut self, sib1: &Sib1, slots_per_ms: u64) {
-        if self.cell.nr.sib1.as_ref() != Some(sib1) {
-            self.cell.nr.sib1 = Some(sib1.clone());
-            self.introduce_nr_network(sib1);
+    fn hear_nr_sib1(&mut self, sib1: &Sib1, beam: Beam, slots_per_ms: u64) {
+        if (self.cell.nr.sib1.as_ref()).is_none_or(|known| (&known.0, known.1) != (sib1, beam)) {
+            self.cell.nr.sib1 = Some((sib1.clone(), beam));
+            self.handsets.iter_mut().for_each(|(_, nr)| nr.tune(beam));
+            self.introduce_nr_network(sib1, beam);
         }
         self.hear_directory(Directory {
             standard: &NR,
@@ -91,8 +94,9 @@ impl Monitor {
         });
     }
 
-    fn introduce_nr_network(&mut self, sib1: &Sib1) {
-        let slots = (0..IDENTITIES).map(|identity| sib1.occasion_of(identity).unwrap_or(0..0));
+    fn introduce_nr_network(&mut self, sib1: &Sib1, beam: Beam) {
+        let occasions = (0..IDENTITIES).map(|identity| sib1.occasion_of(identity, beam));
+        let slots = occasions.map(|occasion| occasion.map_or(0..0, |occasion| occasion.slots));
         self.cell.occasions = Some(Occasions {
             cycle_ms: sib1.paging.cycle_ms,
             cycle_slots: sib1.cycle_slots(),
@@ -154,15 +158,9 @@ fn network(sib1: &Sib1) -> Network {
         },
         tdd_config: None,
         special_subframe: None,
-        tdd_pattern: (!sib1.tdd.is_empty()).then(|| sib1.tdd.iter().flat_map(letters).collect()),
+        tdd_pattern: sib1
+            .duplex
+            .is_tdd()
+            .then(|| sib1.duplex.letters().collect()),
     }
-}
-
-/// A letter for each slot: downlink, uplink, or special.
-fn letters(tdd: &Tdd) -> impl Iterator<Item = char> {
-    (0..tdd.period_slots).map(|slot| match slot {
-        _ if slot < tdd.downlink_slots => 'D',
-        _ if tdd.period_slots - slot <= tdd.uplink_slots => 'U',
-        _ => 'S',
-    })
 }

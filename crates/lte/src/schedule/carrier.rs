@@ -144,6 +144,7 @@ impl Technology for Timetable {
             payload: &block.payload,
             rv: block.grant.rv,
             prbs: block.grant.vrbs,
+            beams: 1,
         })
     }
 

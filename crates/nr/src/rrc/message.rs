@@ -12,7 +12,7 @@ use super::{Error, Segment, Sib1, asn1};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Message {
     /// SIB1.
-    Sib1(Box<Sib1>),
+    Sib1(Arc<Sib1>),
     /// An SI message.
     SystemInformation(Vec<Sib>),
     /// A kind of message that has nothing to do with warnings, such as positioning data.
@@ -37,7 +37,7 @@ impl Message {
         let (message, rest) = read.ok_or(Error::Malformed("system information"))?;
         Ok(match message {
             BcchDlSch::Known(Broadcast::Sib1(head)) => {
-                Self::Sib1(Box::new(Sib1::from_asn1(&head, rest)?))
+                Self::Sib1(Arc::new(Sib1::from_asn1(&head, rest)?))
             }
             BcchDlSch::Known(Broadcast::SystemInformation(CriticalExtensions::Release15(si))) => {
                 Self::SystemInformation(si.sibs.0.iter().map(Sib::from_asn1).collect())

@@ -1,16 +1,16 @@
 //! The MIB. Every field has a fixed place, so it is packed without a library, or the heap.
 
-use phy_nr::{Cell, Spacing};
+use phy_nr::{Cell, SearchSpace0, Spacing};
 
 use super::Error;
 
-/// The BCCH-BCH message of a frame. The cell has search space 0 of index 0, and its first DM-RS in
-/// symbol 2.
+/// The BCCH-BCH message of a frame. The cell has its first DM-RS in symbol 2.
 pub fn mib(cell: &Cell, barred: bool, sfn: u16) -> [u8; 3] {
     let bits = u32::from(sfn >> 4 & 63) << 17
         | u32::from(cell.spacing == Spacing::Khz30) << 16
         | u32::from(cell.k_ssb & 15) << 12
         | u32::from(cell.coreset0_index & 15) << 7
+        | u32::from(cell.search_space0.0 & 15) << 3
         | u32::from(!barred) << 2;
     let [_, octets @ ..] = bits.to_be_bytes();
     octets
@@ -30,7 +30,7 @@ pub struct Mib {
     /// `controlResourceSetZero`.
     pub coreset0_index: u8,
     /// `searchSpaceZero`.
-    pub search_space0_index: u8,
+    pub search_space0: SearchSpace0,
     /// Whether phones must not camp here.
     pub barred: bool,
 }
@@ -49,7 +49,7 @@ impl Mib {
             k_ssb: field(12, 4),
             dmrs_position: 2 + field(11, 1),
             coreset0_index: field(7, 4),
-            search_space0_index: field(3, 4),
+            search_space0: SearchSpace0(field(3, 4)),
             barred: field(2, 1) == 0,
         })
     }

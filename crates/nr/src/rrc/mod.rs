@@ -9,13 +9,15 @@ mod message;
 mod mib;
 mod occasions;
 mod sib1;
+mod uplink;
 mod warning_sibs;
 
-pub use cell::{Access, sib1};
+pub use cell::{Access, SearchSpaces, sib1};
 pub use message::{Message, Sib};
 pub use mib::{Mib, mib};
-pub use occasions::{Monitoring, PagingConfig};
+pub use occasions::{Beam, Monitoring, Occasion, PagingConfig};
 pub use scheduler::rrc::{Error, IDENTITIES, Segment, SiEntry, SiWindow};
+pub(crate) use sib1::TDD_PERIODS;
 pub use sib1::{Sib1, extend_sib1};
 pub use warning_sibs::{encode_segment, segment_octets, sib6};
 

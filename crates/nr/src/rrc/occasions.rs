@@ -1,14 +1,51 @@
-//! When idle phones listen for paging (TS 38.304 7.1).
+//! When idle phones listen for paging (TS 38.304 7.1) and for SI messages (TS 38.331 5.2.2.3.2).
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
-use phy_nr::{SYMBOLS, Tdd};
+use phy_nr::{SYMBOLS, SearchSpace0, Spacing};
 use scheduler::rrc::PAGING_CYCLES_MS;
 
 use super::asn1::downlink::{FirstOccasions, PagingFrames, Pcch, Pdcch, SlotPeriod};
 use super::asn1::{Int, List};
 use super::{IDENTITIES, Sib1};
+
+/// The beam that a phone hears, and what the MIB has told it of CORESET 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Beam {
+    /// The index of its SSB.
+    pub ssb: u8,
+    pub search_space0: SearchSpace0,
+    pub coreset0_symbols: u8,
+}
+
+impl Beam {
+    /// What is assumed of a cell whose MIB is not known: SSB 0, and SIB1's DCI in the first symbol
+    /// of the first two slots of even frames.
+    pub const FIRST: Self = Self {
+        ssb: 0,
+        search_space0: SearchSpace0(0),
+        coreset0_symbols: 1,
+    };
+
+    /// The two slots in which SIB1 may come, counted from the start of each even frame.
+    pub fn sib1_slots(self, spacing: Spacing) -> Range<u32> {
+        self.search_space0.slots(spacing, self.ssb)
+    }
+
+    /// The symbol of those slots in which its CORESET starts.
+    pub fn sib1_symbol(self) -> u8 {
+        (self.search_space0).first_symbol(self.ssb, self.coreset0_symbols)
+    }
+}
+
+/// When a phone looks for a DCI.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Occasion {
+    /// One slot, or in search space 0 two, of which the cell may use either.
+    pub slots: Range<u32>,
+    /// The symbol in which the CORESET starts.
+    pub symbol: u8,
+}
 
 /// SIB1's `PCCH-Config`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,7 +65,7 @@ pub struct PagingConfig {
 /// When a search space is monitored (TS 38.213 10.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Monitoring {
-    /// Search space 0: when SIB1's DCI may come. It is taken to be that of index 0.
+    /// Search space 0: when SIB1's DCI may come.
     AsSib1,
     /// A search space that SIB1 lists.
     Listed {
@@ -38,8 +75,10 @@ pub enum Monitoring {
         offset: u32,
         /// How many slots in a row are.
         slots: u32,
-        /// The symbols at which monitoring starts; bit 13 is symbol 0.
+        /// The symbols at which monitoring starts; bit n is symbol n.
         symbols: u16,
+        /// The length of its CORESET in symbols, unless that is CORESET 0.
+        other_coreset: Option<u8>,
     },
 }
 
@@ -104,7 +143,14 @@ impl Monitoring {
             period,
             offset: offset as u32,
             slots: space.duration.map_or(1, |slots| slots.0 as u32),
-            symbols: space.symbols?.0 as u16,
+            symbols: (space.symbols?.0 as u16).reverse_bits() >> 2,
+            other_coreset: (pdcch.coreset.as_ref())
+                .filter(|coreset| {
+                    space
+                        .coreset
+                        .is_some_and(|id| id.0 != 0 && id.0 == coreset.id.0)
+                })
+                .map(|coreset| coreset.symbols.0 as u8),
         })
     }
 }
@@ -115,11 +161,11 @@ impl Sib1 {
         self.paging.cycle_ms * u32::from(self.spacing.slots_per_subframe())
     }
 
-    /// The slots in which a phone listens for the first beam's paging DCI, counted from the start
-    /// of each cycle. They can lie past its end. Its `identity` is its 5G-S-TMSI modulo 1024.
+    /// When a phone on this `beam` listens for its paging DCI, counted from the start of each
+    /// cycle. That can lie past the cycle's end. Its `identity` is its 5G-S-TMSI modulo 1024.
     ///
     /// `None` if the cell leaves this phone no occasion.
-    pub fn occasion_of(&self, identity: u16) -> Option<Range<u32>> {
+    pub fn occasion_of(&self, identity: u16, beam: Beam) -> Option<Occasion> {
         let paging = &self.paging;
         let identity = u32::from(identity % IDENTITIES);
         let frames = paging.cycle_ms / 10;
@@ -129,68 +175,92 @@ impl Sib1 {
         let index = (identity / paging_frames).checked_rem(paging.occasions)?;
         let per_frame = u32::from(self.spacing.slots_per_frame());
         let start = frame * per_frame;
+        let rank = self.beams.rank(beam.ssb)?;
         match self.paging_monitoring? {
             Monitoring::AsSib1 => {
-                // The second of two occasions needs an SSB in the second half frame.
-                let is_sent = frame.is_multiple_of(2) && index == 0;
-                is_sent.then_some(start..start + 2)
+                // SIB1 has one round of occasions in two frames, which must start in the paging
+                // frame. That leaves none for a second paging occasion.
+                let ssb = self.beams.indices().next()?;
+                let first = Beam { ssb, ..beam }.sib1_slots(self.spacing).start;
+                let (slots, even) = (beam.sib1_slots(self.spacing), start - frame % 2 * per_frame);
+                (index == 0 && first / per_frame == frame % 2).then(|| Occasion {
+                    slots: even + slots.start..even + slots.end,
+                    symbol: beam.sib1_symbol(),
+                })
             }
+            // The occasion would differ from one cycle to the next.
+            Monitoring::Listed { period, .. } if period > self.cycle_slots() => None,
             monitoring => {
                 let first = paging.first_monitored.get(index as usize).copied();
-                let first = first.unwrap_or(index * u32::from(self.beams));
-                let mut monitored = (start..start + self.cycle_slots())
-                    .flat_map(|slot| std::iter::repeat_n(slot, self.monitored(monitoring, slot)));
-                monitored.nth(first as usize).map(|slot| slot..slot + 1)
+                let first = first.unwrap_or(index * u32::from(self.beams.count()));
+                let slots = start..start + self.cycle_slots();
+                self.occasions(monitoring, beam, slots)
+                    .nth(first as usize + rank)
             }
         }
     }
 
-    /// How many times a search space is monitored in this `slot`, counted from a frame with SFN 0.
-    /// Occasions in uplink symbols do not count.
-    pub fn monitored(&self, monitoring: Monitoring, slot: u32) -> usize {
+    /// When a phone on this `beam` listens for an SI message in the slots of one `window`. In a
+    /// search space other than 0 the beams take turns.
+    pub fn si_occasions(&self, beam: Beam, window: Range<u32>) -> Vec<Occasion> {
+        let Some((monitoring, rank)) = self.si_monitoring.zip(self.beams.rank(beam.ssb)) else {
+            return Vec::new();
+        };
+        let occasions = self.occasions(monitoring, beam, window);
+        match monitoring {
+            Monitoring::AsSib1 => occasions.collect(),
+            _ => occasions
+                .skip(rank)
+                .step_by(self.beams.count().into())
+                .collect(),
+        }
+    }
+
+    /// The occasions of a search space in these `slots`, which count from a frame with SFN 0.
+    /// Those that touch uplink symbols are left out.
+    pub fn occasions(
+        &self,
+        monitoring: Monitoring,
+        beam: Beam,
+        slots: Range<u32>,
+    ) -> impl Iterator<Item = Occasion> {
+        slots.flat_map(move |slot| {
+            let (starts, length) = self.starts(monitoring, beam, slot);
+            let before_uplink = SYMBOLS as u8 - self.duplex.uplink_symbols(slot);
+            (0..(before_uplink + 1).saturating_sub(length.max(1)))
+                .filter(move |symbol| starts >> symbol & 1 == 1)
+                .map(move |symbol| Occasion {
+                    slots: slot..slot + 1,
+                    symbol,
+                })
+        })
+    }
+
+    /// A bit for each symbol of a `slot` in which a search space starts, and its CORESET's length.
+    fn starts(&self, monitoring: Monitoring, beam: Beam, slot: u32) -> (u16, u8) {
         match monitoring {
             Monitoring::AsSib1 => {
-                usize::from(slot % (2 * u32::from(self.spacing.slots_per_frame())) < 2)
+                let place = slot % (2 * u32::from(self.spacing.slots_per_frame()));
+                let is_monitored = beam.sib1_slots(self.spacing).contains(&place);
+                (
+                    u16::from(is_monitored) << beam.sib1_symbol(),
+                    beam.coreset0_symbols,
+                )
             }
             Monitoring::Listed {
                 period,
                 offset,
                 slots,
                 symbols,
+                other_coreset,
             } => {
                 let phase = (slot + period).saturating_sub(offset).checked_rem(period);
                 let is_monitored = phase.is_some_and(|phase| phase < slots);
-                let before_uplink = symbols >> self.uplink_symbols(slot);
-                usize::from(is_monitored) * before_uplink.count_ones() as usize
+                (
+                    u16::from(is_monitored) * symbols,
+                    other_coreset.unwrap_or(beam.coreset0_symbols),
+                )
             }
         }
-    }
-
-    /// How many symbols at the start of this `slot` are downlink (TS 38.213 11.1).
-    pub fn downlink_symbols(&self, slot: u32) -> u8 {
-        let pattern = self.pattern_of(slot);
-        pattern.map_or(SYMBOLS as u8, |(tdd, place)| tdd.downlink_symbols_in(place))
-    }
-
-    /// How many at its end are uplink.
-    fn uplink_symbols(&self, slot: u32) -> u8 {
-        self.pattern_of(slot).map_or(0, |(tdd, place)| {
-            match (tdd.period_slots - 1 - place).cmp(&tdd.uplink_slots) {
-                Ordering::Less => SYMBOLS as u8,
-                Ordering::Equal => tdd.uplink_symbols.min(SYMBOLS as u8),
-                Ordering::Greater => 0,
-            }
-        })
-    }
-
-    /// The TDD pattern that has this `slot`, and the slot's place in it.
-    fn pattern_of(&self, slot: u32) -> Option<(&Tdd, u8)> {
-        let periods = self.tdd.iter().map(|tdd| u32::from(tdd.period_slots));
-        let mut place = slot.checked_rem(periods.sum())?;
-        self.tdd.iter().find_map(|tdd| {
-            let later = place.checked_sub(tdd.period_slots.into());
-            place = later.unwrap_or(place);
-            later.is_none().then_some((tdd, place as u8))
-        })
     }
 }

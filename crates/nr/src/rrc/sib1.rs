@@ -1,6 +1,7 @@
 //! Reads SIB1, and adds SI messages to its schedule.
 
-use phy_nr::{SYMBOLS, Spacing, Symbols, Tdd};
+use phy_nr::rx::Common;
+use phy_nr::{Beams, Duplex, SYMBOLS, Spacing, Symbols, Tdd};
 use rasn::types::BitStr;
 use scheduler::rrc::SI_PERIODS_MS;
 use warning::Plmn;
@@ -36,13 +37,13 @@ pub struct Sib1 {
     pub prb: u16,
     /// `offsetToPointA`.
     pub offset_to_point_a: u16,
-    /// How many SSBs a burst has.
-    pub beams: u8,
+    /// The SSBs of a burst.
+    pub beams: Beams,
     /// The time between bursts.
     pub ssb_period_ms: u32,
-    /// No pattern for FDD; else one, or two that take turns.
-    pub tdd: Vec<Tdd>,
-    /// What a DCI's time row stands for; `None` for mapping type B or a later slot. If there is no
+    /// The TDD patterns, in slots of `spacing`.
+    pub duplex: Duplex,
+    /// What a DCI's time row stands for; `None` for a later slot than the DCI's. If there is no
     /// row, the default table applies.
     pub time_rows: Vec<Option<Symbols>>,
     /// The paging settings.
@@ -75,6 +76,19 @@ impl Sib1 {
         SiWindow::new(index, length, period).filter(|_| index as u32 * length < period)
     }
 
+    /// What a receiver needs to read SI messages and short messages.
+    pub fn for_receiver(&self) -> Common {
+        let starts = |monitoring| match monitoring {
+            Some(Monitoring::Listed { symbols, .. }) => symbols,
+            _ => 0,
+        };
+        Common {
+            offset_to_point_a: self.offset_to_point_a,
+            time_rows: self.time_rows.clone(),
+            dci_symbols: starts(self.paging_monitoring) | starts(self.si_monitoring),
+        }
+    }
+
     pub(super) fn from_asn1(head: &Sib1Head, rest: &BitStr) -> Result<Self, Error> {
         let (schedule, rest) = read_schedule(head, rest)?;
         let unsupported = Error::Unsupported("the SIB1 describes no serving cell");
@@ -100,8 +114,10 @@ impl Sib1 {
             Some(PdschSetup::Setup(pdsch)) => pdsch.time_rows.as_ref().map_or(&[][..], |l| &l.0),
             _ => &[],
         };
-        let patterns = cell.tdd.iter();
-        let patterns = patterns.flat_map(|tdd| std::iter::once(&tdd.first).chain(&tdd.second));
+        let duplex = cell.tdd.as_ref().map_or(Duplex::Fdd, |tdd| {
+            let read = |pattern| tdd_of(pattern, spacing, tdd.numerology.0 < numerology);
+            Duplex::Tdd(read(&tdd.first), tdd.second.as_ref().map(read))
+        });
         let entries = schedule.iter().flat_map(|schedule| &schedule.entries.0);
         Ok(Self {
             plmn: network.plmns.0[0].plmn().ok_or(MALFORMED)?,
@@ -111,9 +127,9 @@ impl Sib1 {
             spacing,
             prb: carrier.unwrap_or(&carriers[0]).prb.0 as u16,
             offset_to_point_a: frequency.offset_to_point_a.0 as u16,
-            beams: cell.ssb_positions.in_one_group.0.count_ones() as u8,
+            beams: Beams((cell.ssb_positions.in_one_group.0 as u8).reverse_bits()),
             ssb_period_ms: 5 << cell.ssb_period.0,
-            tdd: patterns.map(|pattern| tdd_of(pattern, spacing)).collect(),
+            duplex,
             time_rows: time_rows.iter().map(symbols_of).collect(),
             paging: PagingConfig::from_asn1(&cell.downlink.pcch),
             paging_monitoring,
@@ -209,21 +225,29 @@ fn entry_of(info: &SchedulingInfo) -> SiEntry {
     }
 }
 
-/// The periods of a TDD pattern, in eighths of a millisecond.
-pub(super) const TDD_PERIODS: [u32; 8] = [4, 5, 8, 10, 16, 20, 40, 80];
+/// The periods of a TDD pattern, in eighths of a millisecond. The last two are an extension.
+pub(crate) const TDD_PERIODS: [u32; 10] = [4, 5, 8, 10, 16, 20, 40, 80, 24, 32];
 
-fn tdd_of(pattern: &TddPattern, spacing: Spacing) -> Tdd {
-    let eighths = match pattern.v1530.as_ref().and_then(|group| group.period) {
-        Some(period) => 8 * (3 + period.0 as u32),
-        None => TDD_PERIODS[pattern.period.0 as usize],
+/// A pattern that `is_at_half_spacing` counts in slots and symbols of twice the length.
+fn tdd_of(pattern: &TddPattern, spacing: Spacing, is_at_half_spacing: bool) -> Tdd {
+    let extension = pattern.v1530.as_ref().and_then(|group| group.period);
+    let eighths = TDD_PERIODS[extension.map_or(pattern.period.0, |period| 8 + period.0) as usize];
+    let scaled = |slots: i64, symbols: i64| {
+        let all = (slots as usize * SYMBOLS + symbols as usize) << usize::from(is_at_half_spacing);
+        (
+            (all / SYMBOLS).try_into().unwrap_or(u8::MAX),
+            (all % SYMBOLS) as u8,
+        )
     };
-    let slots = |count: i64| count.try_into().unwrap_or(u8::MAX);
+    let (downlink_slots, downlink_symbols) =
+        scaled(pattern.downlink_slots.0, pattern.downlink_symbols.0);
+    let (uplink_slots, uplink_symbols) = scaled(pattern.uplink_slots.0, pattern.uplink_symbols.0);
     Tdd {
         period_slots: (eighths * u32::from(spacing.slots_per_subframe()) / 8) as u8,
-        downlink_slots: slots(pattern.downlink_slots.0),
-        downlink_symbols: pattern.downlink_symbols.0 as u8,
-        uplink_slots: slots(pattern.uplink_slots.0),
-        uplink_symbols: pattern.uplink_symbols.0 as u8,
+        downlink_slots,
+        downlink_symbols,
+        uplink_slots,
+        uplink_symbols,
     }
 }
 
@@ -236,5 +260,9 @@ fn symbols_of(row: &TimeRow) -> Option<Symbols> {
         false => (all - 1 - low, all + 1 - high),
     };
     let is_in_slot = row.slots_after_dci.is_none_or(|slots| slots.0 == 0);
-    (is_in_slot && !row.type_b).then_some(Symbols { first, count })
+    is_in_slot.then_some(Symbols {
+        first,
+        count,
+        type_b: row.type_b,
+    })
 }

@@ -1,17 +1,17 @@
 //! The sizes of transport block that keep a cell's code rate, and messages padded to them.
 
 use arrayvec::ArrayVec;
-use phy_nr::{Candidate, Grant, MAX_BLOCK_OCTETS, MAX_MCS, SiKind, Symbols};
+use phy_nr::{Candidate, Coreset, Grant, MAX_BLOCK_OCTETS, SiKind};
 
-/// The width of CORESET 0, inside which every block lies.
-const VRBS: u8 = 48;
-/// The rows of the default table that start after a CORESET of two symbols, the longest first.
-const TIME_ROWS: std::ops::RangeInclusive<u8> = 0..=4;
-/// The second of the two candidates at level 8. The first is for the short message.
-const CANDIDATE: Candidate = Candidate {
-    aggregation: 8,
-    first_cce: 8,
-};
+use crate::layout::Room;
+
+/// The places of the short message's DCI and of a block's. They are candidates of search space 0,
+/// at the highest aggregation level of which CORESET 0 holds two.
+pub(super) fn dci_places(coreset: Coreset) -> [Candidate; 2] {
+    let level = if coreset.cces() < 16 { 4 } else { 8 };
+    let mut candidates = coreset.candidates(level, 2);
+    [(); 2].map(|()| candidates.next().unwrap_or_default())
+}
 
 /// A message, padded to the smallest transport block that holds it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,26 +34,8 @@ pub(super) struct Sizes(Vec<(usize, Grant)>);
 
 impl Sizes {
     /// Each size takes the longest row that can give it, and there the fewest resource blocks.
-    pub fn new(max_code_rate: f64) -> Self {
-        let rows = TIME_ROWS.filter_map(|row| Some((row, Symbols::default_row(row)?)));
-        let widths = rows.flat_map(|row| (1..=VRBS).map(move |vrbs| (row, vrbs)));
-        let grants = widths.flat_map(|((time_row, symbols), vrbs)| {
-            (0..=MAX_MCS).map(move |mcs| Grant {
-                kind: SiKind::Message,
-                candidate: CANDIDATE,
-                first_vrb: 0,
-                vrbs,
-                time_row,
-                symbols,
-                mcs,
-                rv: 0,
-            })
-        });
-        let sized = |grant: Grant| {
-            let octets = usize::from(grant.tbs_bits()?) / 8;
-            (grant.code_rate()? <= max_code_rate).then_some((octets, grant))
-        };
-        let mut sizes: Vec<_> = grants.filter_map(sized).collect();
+    pub fn new(room: Room, candidate: Candidate, max_code_rate: f64) -> Self {
+        let mut sizes: Vec<_> = room.grants(candidate, max_code_rate).collect();
         sizes.sort_by_key(|&(octets, _)| octets);
         sizes.dedup_by_key(|&mut (octets, _)| octets);
         Self(sizes)

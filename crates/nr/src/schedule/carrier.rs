@@ -11,7 +11,7 @@ use scheduler::{
 };
 use warning::{Key, Primary, Warning};
 
-use super::{Block, Plan, SIB1_PERIOD_MS, SettingsError, Sib1Variants, Timetable};
+use super::{Block, Pages, Plan, SIB1_PERIOD_MS, SettingsError, Sib1Variants, Timetable};
 use crate::handset::NrHandset;
 use crate::rrc;
 
@@ -53,7 +53,16 @@ impl Technology for Timetable {
     }
 
     fn idle_handset(&self, identity: u16) -> NrHandset {
-        NrHandset::camped(identity, self.idle_sib1())
+        // The handsets spread evenly over the beams, also those of one paging frame.
+        let turn = [1, 32, 256]
+            .map(|step| usize::from(identity / step))
+            .iter()
+            .sum::<usize>();
+        NrHandset::camped(
+            identity,
+            self.beams()[turn % self.beams().len()],
+            self.idle_sib1(),
+        )
     }
 
     fn primary(key: Key, primary: &Primary) -> Vec<u8> {
@@ -86,7 +95,7 @@ impl Technology for Timetable {
     }
 
     fn is_occasion(&self, time: u64) -> bool {
-        self.occasions[(time % self.occasions.len() as u64) as usize]
+        self.pages(time) != Pages::default()
     }
 
     fn plan(&self, time: u64, is_paged: bool, on_air: &mut OnAir<Self>, plan: &mut Plan) -> IfLost {
@@ -100,13 +109,15 @@ impl Technology for Timetable {
             payload: &si.block.padded.payload,
             rv: si.rv,
             prbs: si.block.padded.grant.vrbs,
+            beams: 1 << si.ssb,
         });
-        block.chain(plan.paged.then_some(Transmission {
+        block.chain(plan.paged.then(|| Transmission {
             carries: Carries::Paging,
             rnti: P_RNTI,
             payload: &[rrc::WARNING_INDICATION],
             rv: 0,
             prbs: 0,
+            beams: (plan.pages.iter().rev()).fold(0, |all, &page| all << 1 | u8::from(page != 0)),
         }))
     }
 }

@@ -1,17 +1,13 @@
 //! Makes a slot for warncast's own PHY out of a plan.
 
-use phy_nr::{Candidate, ShortMessage, Slot};
+use phy_nr::{ShortMessage, Slot};
 
 use super::Plan;
+use super::blocks::dci_places;
 use crate::rrc;
 
-/// The first of the two candidates at level 8. The second is for blocks.
-const PAGING_CANDIDATE: Candidate = Candidate {
-    aggregation: 8,
-    first_cce: 0,
-};
-
-/// What warncast's own cell sends beside its plans. CORESET 0 has 48 blocks and two symbols.
+/// What warncast's own cell sends beside its plans. It sends every beam from its one antenna, and
+/// all its search spaces start in symbol 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Downlink {
     pub cell: phy_nr::Cell,
@@ -32,8 +28,8 @@ impl Downlink {
                 block.grant.rv = si.rv;
                 block
             }),
-            short_message: plan.paged.then_some(ShortMessage {
-                candidate: PAGING_CANDIDATE,
+            short_message: plan.paged.then(|| ShortMessage {
+                candidate: dci_places(self.cell.coreset0())[0],
                 bits: rrc::WARNING_INDICATION,
             }),
         }

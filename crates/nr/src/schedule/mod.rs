@@ -5,6 +5,7 @@
 //! one [`Plan`] a slot, without locking, allocating or freeing. In warncast's own cell a
 //! [`Downlink`] makes grants of that.
 
+mod beams;
 mod blocks;
 mod carrier;
 mod downlink;
@@ -16,6 +17,7 @@ mod window;
 #[cfg(test)]
 mod tests;
 
+pub use beams::Pages;
 pub use blocks::Block;
 pub use downlink::Downlink;
 pub use plan::{Plan, Si};

@@ -2,10 +2,7 @@
 
 use scheduler::{Carries, IfLost, Loss, OnAir, Warnings};
 
-use super::{Block, SIB1_INTERVAL_MS, Timetable};
-
-/// Of the two slots that handsets watch for SIB1, the second is free of the SSB.
-const SIB1_SLOT: u64 = 1;
+use super::{Block, Pages, Timetable};
 
 /// One transmission with the SI-RNTI.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +12,10 @@ pub struct Si {
     pub index: u8,
     /// The redundancy version.
     pub rv: u8,
+    /// The SSB index of the beam that it is for.
+    pub ssb: u8,
+    /// The symbol in which the CORESET of its DCI starts.
+    pub dci_symbol: u8,
     pub block: Block,
 }
 
@@ -24,6 +25,8 @@ pub struct Plan {
     pub time: u64,
     /// Whether a short message announces warnings.
     pub paged: bool,
+    /// On which beams, and where in the slot.
+    pub pages: Pages,
     pub si: Option<Si>,
 }
 
@@ -37,7 +40,17 @@ impl Plan {
     ) -> IfLost {
         let warning_si = warning_si(timetable, time, &mut on_air.warnings);
         let (si, if_lost) = sib1_si(timetable, time, on_air).or(warning_si).unzip();
-        *self = Self { time, paged, si };
+        let pages = if paged {
+            timetable.pages(time)
+        } else {
+            Pages::default()
+        };
+        *self = Self {
+            time,
+            paged,
+            pages,
+            si,
+        };
         IfLost {
             si: if_lost.flatten(),
             extra_part: None,
@@ -51,12 +64,13 @@ fn sib1_si(
     time: u64,
     on_air: &OnAir<Timetable>,
 ) -> Option<(Si, Option<Loss>)> {
-    let interval = u64::from(SIB1_INTERVAL_MS) * timetable.slots_per_ms();
-    (time % interval == SIB1_SLOT).then(|| {
+    timetable.sib1_beam(time).map(|beam| {
         let si = Si {
             carries: Carries::Sib1,
             index: 0,
             rv: 0,
+            ssb: beam.ssb,
+            dci_symbol: beam.sib1_symbol(),
             block: on_air.sib1.get(on_air.warnings.listing()).clone(),
         };
         (si, Some(Loss::Sib1))
@@ -75,11 +89,14 @@ fn warning_si(
         window.times.contains(time).then_some((sib, window))
     })?;
     let open_for = window.times.phase(time);
-    let sending = warnings.poll_window(sib, time, open_for, |_| window.rv(open_for))?;
+    let copy = window.copy_at(open_for);
+    let sending = warnings.poll_window(sib, time, open_for, |_| copy.map(|copy| copy.rv))?;
     let si = Si {
         carries: sending.carries,
         index: window.entry,
         rv: sending.rv,
+        ssb: copy?.ssb,
+        dci_symbol: copy?.dci_symbol,
         block: sending.block.clone(),
     };
     Some((si, sending.if_lost))

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use phy_nr::{MAX_BLOCK_OCTETS, SiKind};
 use scheduler::{ByListing, Listing, PRIMARY_DEADLINE_MS, Technology, WarningSib};
 
-use super::blocks::{Block, Sizes};
+use super::beams::{Burst, Pages};
+use super::blocks::{Block, Sizes, dci_places};
 use super::window::{Planner, Window};
 use super::{SIB1_INTERVAL_MS, SIB1_PERIOD_MS, Settings, SettingsError};
-use crate::rrc::{self, IDENTITIES, SiEntry, Sib1, WARNING_SIBS};
+use crate::rrc::{self, Beam, Monitoring, SiEntry, Sib1, WARNING_SIBS};
 
-/// The length of the windows in a cell whose SIB1 has no schedule of its own.
-const WINDOW_MS: u32 = 10;
+/// A cell whose SIB1 has no schedule of its own gets the first of these lengths of window that
+/// gives every beam a slot.
+const WINDOWS_MS: [u32; 4] = [10, 20, 40, 80];
 
 /// SIB1 for every listing.
 pub type Sib1Variants = ByListing<Block>;
@@ -20,13 +22,17 @@ pub type Sib1Variants = ByListing<Block>;
 #[derive(Debug)]
 pub struct Timetable {
     settings: Settings,
-    idle_sib1: Sib1,
+    idle_sib1: Arc<Sib1>,
     window_slots: u32,
-    /// By slot of the paging cycle: whether some identity is paged in it.
-    pub(super) occasions: Vec<bool>,
+    beams: Vec<Beam>,
+    /// By slot of two frames: the beam whose SIB1 it has, or in a host may have.
+    sib1_beams: Vec<Option<Beam>>,
+    /// By slot of the paging cycle: where some identity is paged in it.
+    pub(super) occasions: Vec<Pages>,
     /// By SIB, then by its position among the warning entries.
     pub(super) windows: [Vec<Window>; 3],
     pub(super) sizes: Sizes,
+    sib1_sizes: Sizes,
     pub(super) sib1: Arc<Sib1Variants>,
 }
 
@@ -34,27 +40,78 @@ impl Timetable {
     pub fn new(settings: Settings) -> Result<Arc<Self>, SettingsError> {
         settings.check_ranges()?;
         let sib1 = read_idle_sib1(&settings.sib1)?;
-        let per_ms = u32::from(sib1.spacing.slots_per_subframe());
+        let burst = Burst::new(&sib1, settings.mib)?;
+        let sizes = |room| Sizes::new(room, dci_places(burst.coreset0)[1], settings.max_code_rate);
         let mut timetable = Self {
-            window_slots: sib1.window_slots.unwrap_or(WINDOW_MS * per_ms),
-            occasions: occasions(&sib1)?,
+            window_slots: 0,
+            occasions: burst.pages(&sib1)?,
+            sib1_beams: burst.sib1_beams(&sib1, settings.sib1_copies),
             windows: Default::default(),
-            sizes: Sizes::new(settings.max_code_rate),
+            sizes: sizes(burst.room),
+            sib1_sizes: sizes(settings.sib1_copies.map_or(burst.room, |own| own.room)),
+            beams: burst.beams,
             sib1: Arc::default(),
-            idle_sib1: sib1,
+            idle_sib1: Arc::new(sib1),
             settings,
         };
-        let no_search_space = SettingsError::NoSearchSpace("searchSpaceOtherSystemInformation");
-        let planner = Planner {
-            settings: &timetable.settings,
-            sib1: &timetable.idle_sib1,
-            monitoring: timetable.idle_sib1.si_monitoring.ok_or(no_search_space)?,
-            window_slots: timetable.window_slots,
-        };
-        let in_time = |period_ms| timetable.bound_with_period(period_ms, 1) <= PRIMARY_DEADLINE_MS;
-        timetable.windows = planner.plan(in_time)?;
+        (timetable.window_slots, timetable.windows) = timetable.plan_windows()?;
         timetable.sib1 = Arc::new(timetable.sib1_variants(&timetable.settings.sib1)?);
         Ok(Arc::new(timetable))
+    }
+
+    /// The length of the windows, and those of the warning SIBs. A refusal is the shortest's.
+    fn plan_windows(&self) -> Result<(u32, [Vec<Window>; 3]), SettingsError> {
+        let sib1 = &self.idle_sib1;
+        match sib1.si_monitoring {
+            None => Err(SettingsError::NoSearchSpace(
+                "searchSpaceOtherSystemInformation",
+            )),
+            Some(Monitoring::AsSib1) => Err(SettingsError::Unserved(
+                "SI messages are in search space 0, whose slots SIB1 may need: give \
+                 searchSpaceOtherSystemInformation a search space of its own"
+                    .into(),
+            )),
+            Some(_) => Ok(()),
+        }?;
+        // SIB1 does not say which frames have the SSBs, so all are kept free for them.
+        let step = self.sib1_beams.len() / if sib1.ssb_period_ms == 5 { 4 } else { 2 };
+        let is_taken = |&slot: &usize| {
+            let has_ssb = |beam: &Beam| usize::from(beam.ssb / 2) == slot % step;
+            self.sib1_beams[slot].is_some() || self.beams.iter().any(has_ssb)
+        };
+        let taken = (0..self.sib1_beams.len()).filter(is_taken);
+        let taken_slots = taken.fold(0, |all, slot| all | 1 << slot);
+        let plan = |window_slots| {
+            let planner = Planner {
+                settings: &self.settings,
+                sib1,
+                beams: &self.beams,
+                taken_slots,
+                window_slots,
+            };
+            let in_time = |period_ms| self.bound_with_period(period_ms, 1) <= PRIMARY_DEADLINE_MS;
+            Ok((window_slots, planner.plan(in_time)?))
+        };
+        let [shortest, longer @ ..] = WINDOWS_MS.map(|ms| ms * self.slots_per_ms() as u32);
+        match sib1.window_slots {
+            Some(stated) => plan(stated),
+            None => plan(shortest).or_else(|refusal| {
+                (longer.into_iter().find_map(|slots| plan(slots).ok())).ok_or(refusal)
+            }),
+        }
+    }
+
+    /// The beams that the cell sends, from the lowest SSB index.
+    pub fn beams(&self) -> &[Beam] {
+        &self.beams
+    }
+
+    pub(super) fn pages(&self, time: u64) -> Pages {
+        self.occasions[(time % self.occasions.len() as u64) as usize]
+    }
+
+    pub(super) fn sib1_beam(&self, time: u64) -> Option<Beam> {
+        self.sib1_beams[(time % self.sib1_beams.len() as u64) as usize]
     }
 
     pub fn settings(&self) -> &Settings {
@@ -62,7 +119,7 @@ impl Timetable {
     }
 
     /// What SIB1 says while no warning is on air.
-    pub fn idle_sib1(&self) -> &Sib1 {
+    pub fn idle_sib1(&self) -> &Arc<Sib1> {
         &self.idle_sib1
     }
 
@@ -86,7 +143,7 @@ impl Timetable {
             cell_id: old.cell_id,
             ..new
         };
-        if renamed != *old {
+        if renamed != **old {
             return Err(SettingsError::ScheduleChanged);
         }
         let entry = |sib: WarningSib| SiEntry {
@@ -96,11 +153,11 @@ impl Timetable {
         ByListing::new(|listing| {
             let entries: Vec<_> = listing.sibs().map(entry).collect();
             let message = rrc::extend_sib1(sib1, self.window_slots, &entries)?;
-            let block = self.sizes.pad(SiKind::Sib1, &message);
+            let block = self.sib1_sizes.pad(SiKind::Sib1, &message);
             block.ok_or_else(|| SettingsError::TooLarge {
                 what: "SIB1",
                 octets: message.len(),
-                room: self.sizes.largest(MAX_BLOCK_OCTETS),
+                room: self.sib1_sizes.largest(MAX_BLOCK_OCTETS),
                 rate: self.settings.max_code_rate,
             })
         })
@@ -125,24 +182,8 @@ impl Timetable {
 fn read_idle_sib1(octets: &[u8]) -> Result<Sib1, SettingsError> {
     let sib1 = Sib1::decode(octets)?;
     let mut listed = sib1.schedule.iter().flat_map(|entry| &entry.sibs);
-    if let Some(&sib) = listed.find(|sib| WARNING_SIBS.contains(sib)) {
-        return Err(SettingsError::AlreadyListed(sib));
+    match listed.find(|sib| WARNING_SIBS.contains(sib)).copied() {
+        Some(sib) => Err(SettingsError::AlreadyListed(sib)),
+        None => Ok(sib1),
     }
-    match sib1.beams {
-        1 => Ok(sib1),
-        beams => Err(SettingsError::Beams(beams)),
-    }
-}
-
-/// Of an occasion's two slots in search space 0, the second is free of the SSB.
-fn occasions(sib1: &Sib1) -> Result<Vec<bool>, SettingsError> {
-    (sib1.paging_monitoring).ok_or(SettingsError::NoSearchSpace("pagingSearchSpace"))?;
-    let cycle = sib1.cycle_slots();
-    let mut occasions = vec![false; cycle as usize];
-    for identity in 0..IDENTITIES {
-        let slot = sib1.occasion_of(identity).and_then(Iterator::last);
-        let slot = slot.ok_or(SettingsError::NoOccasion(identity))?;
-        occasions[(slot % cycle) as usize] = true;
-    }
-    Ok(occasions)
 }

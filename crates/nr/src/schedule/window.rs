@@ -1,12 +1,22 @@
 //! The windows of the warning SIBs (TS 38.331 5.2.2.3.2), and which of their slots carry a block.
 
-use arrayvec::ArrayVec;
-use phy_nr::SYMBOLS;
+use std::ops::Range;
+
+use phy_nr::MAX_BEAMS;
 use scheduler::rrc::SI_PERIODS_MS;
 use scheduler::{RV_SEQUENCE, WarningSib};
 
-use super::{HYPERFRAME_MS, SIB1_PERIOD_MS, Settings, SettingsError};
-use crate::rrc::{Monitoring, SiWindow, Sib1};
+use super::{SIB1_PERIOD_MS, Settings, SettingsError};
+use crate::rrc::{Beam, Monitoring, Occasion, SiWindow, Sib1};
+
+/// One transmission of a window's block.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct BlockCopy {
+    pub ssb: u8,
+    pub dci_symbol: u8,
+    /// Each beam has version 0 first, since that alone decodes by itself at any code rate.
+    pub rv: u8,
+}
 
 /// The window of one entry of SIB1's list.
 #[derive(Debug)]
@@ -15,16 +25,14 @@ pub(super) struct Window {
     pub entry: u8,
     pub period_ms: u32,
     pub times: SiWindow,
-    /// The slots that carry the block, counted from the window's start.
-    slots: ArrayVec<u64, { RV_SEQUENCE.len() }>,
+    /// By slot, from the window's start.
+    copies: Vec<Option<BlockCopy>>,
 }
 
 impl Window {
-    /// The redundancy version to send `open_for` slots into the window, if any. Version 0 is first,
-    /// since it alone decodes by itself at any code rate.
-    pub fn rv(&self, open_for: u64) -> Option<u8> {
-        let index = self.slots.iter().position(|&slot| slot == open_for)?;
-        Some(RV_SEQUENCE[index])
+    /// What to send `open_for` slots into the window, if anything.
+    pub fn copy_at(&self, open_for: u64) -> Option<BlockCopy> {
+        *self.copies.get(open_for as usize)?
     }
 }
 
@@ -32,7 +40,9 @@ impl Window {
 pub(super) struct Planner<'a> {
     pub settings: &'a Settings,
     pub sib1: &'a Sib1,
-    pub monitoring: Monitoring,
+    pub beams: &'a [Beam],
+    /// A bit for each slot of two frames that may have an SSB or SIB1.
+    pub taken_slots: u64,
     pub window_slots: u32,
 }
 
@@ -78,33 +88,69 @@ impl Planner<'_> {
 
         // The next period's SIB1 may no longer list the SIB.
         let sib1_changes = (opens + 1).next_multiple_of(SIB1_PERIOD_MS as u32 * per_ms);
-        let is_always_free = |&slot: &u32| {
-            let mut repeats = (slot..HYPERFRAME_MS as u32 * per_ms).step_by(period as usize);
-            repeats.all(|slot| self.is_free(slot))
-        };
-        let free = (opens..sib1_changes.min(opens + self.window_slots)).filter(is_always_free);
-        let slots: ArrayVec<_, _> = (free.map(|slot| u64::from(slot - opens)))
-            .take(self.settings.transmissions.into())
-            .collect();
-        if slots.is_empty() {
-            return Err(SettingsError::NoSlot(sib.nr()));
+        let slots = opens..sib1_changes.min(opens + self.window_slots);
+        let mut occasions = vec![Vec::new(); slots.len()];
+        for &beam in self.beams {
+            for occasion in self.steady_occasions(beam, slots.clone(), period) {
+                occasions[(occasion.slots.start - opens) as usize]
+                    .push((beam.ssb, occasion.symbol));
+            }
         }
-        Ok(Window {
-            entry: entry as u8,
-            period_ms,
-            times,
-            slots,
-        })
+        // A slot has one block, for the beam that has had the fewest of those that listen in it.
+        let mut counts = [0; MAX_BEAMS];
+        let copy = |listening: Vec<(u8, u8)>| {
+            let neediest = listening
+                .into_iter()
+                .min_by_key(|&(ssb, _)| counts[usize::from(ssb)]);
+            let (ssb, dci_symbol) = neediest?;
+            let count = &mut counts[usize::from(ssb)];
+            let rv = *RV_SEQUENCE[..self.settings.transmissions.into()].get(*count)?;
+            *count += 1;
+            Some(BlockCopy {
+                ssb,
+                dci_symbol,
+                rv,
+            })
+        };
+        let copies = occasions.into_iter().map(copy).collect();
+        match self
+            .beams
+            .iter()
+            .find(|beam| counts[usize::from(beam.ssb)] == 0)
+        {
+            Some(&Beam { ssb, .. }) => Err(SettingsError::NoSlot { sib: sib.nr(), ssb }),
+            None => Ok(Window {
+                entry: entry as u8,
+                period_ms,
+                times,
+                copies,
+            }),
+        }
     }
 
-    /// Slot 0 of a frame may have the SSB, and a slot has one DCI for the SI-RNTI at most.
+    /// The occasions of a beam in free `slots` of a window that it also has in each later window.
+    /// Windows differ only if the search space has a longer period than they have.
+    fn steady_occasions(&self, beam: Beam, slots: Range<u32>, period: u32) -> Vec<Occasion> {
+        let search_period = match self.sib1.si_monitoring {
+            Some(Monitoring::Listed { period, .. }) => period,
+            _ => 1,
+        };
+        let mut occasions = self.sib1.si_occasions(beam, slots.clone());
+        occasions.retain(|occasion| self.is_free(occasion.slots.start));
+        let shifts = (1..).map(|windows| windows * period);
+        for shift in shifts.take_while(|shift| !shift.is_multiple_of(search_period)) {
+            let later = (self.sib1).si_occasions(beam, slots.start + shift..slots.end + shift);
+            let key = |occasion: &Occasion, shift| (occasion.slots.start + shift, occasion.symbol);
+            occasions.retain(|own| later.iter().any(|other| key(own, shift) == key(other, 0)));
+        }
+        occasions
+    }
+
+    /// A block needs a whole slot beside no SSB, and a slot has one DCI for the SI-RNTI at most.
     fn is_free(&self, slot: u32) -> bool {
-        let per_frame = u32::from(self.sib1.spacing.slots_per_frame());
-        !slot.is_multiple_of(per_frame)
-            && self.sib1.monitored(Monitoring::AsSib1, slot) == 0
-            && self.settings.reserved_slots >> (slot % (2 * per_frame)) & 1 == 0
-            && usize::from(self.sib1.downlink_symbols(slot)) == SYMBOLS
-            && self.sib1.monitored(self.monitoring, slot) > 0
+        let place = slot % (2 * u32::from(self.sib1.spacing.slots_per_frame()));
+        (self.taken_slots | self.settings.reserved_slots) >> place & 1 == 0
+            && self.sib1.duplex.is_downlink(slot)
     }
 
     fn overlap(&self, sib: WarningSib, period_ms: u32) -> SettingsError {

@@ -32,6 +32,15 @@ pub trait Audit: Sized {
         order: &mut SegmentOrder,
     );
 
+    /// The handset of an identity, which in NR hears one beam.
+    fn handset(
+        &self,
+        timetable: &Self::Timetable,
+        identity: u16,
+    ) -> <Self::Timetable as Technology>::Handset {
+        timetable.idle_handset(identity)
+    }
+
     /// The place of the CMAS SIB in the latest SIB1.
     fn cmas_entry(&self) -> Option<usize>;
 

@@ -70,7 +70,7 @@ impl<A: Audit> Trial<A> {
         identities: impl IntoIterator<Item = u16>,
     ) -> Self {
         let camp = |identity| {
-            let mut handset = timetable.idle_handset(identity);
+            let mut handset = audit.handset(&timetable, identity);
             handset.state().trusts_sib1 = true;
             (handset, 0)
         };
@@ -249,7 +249,7 @@ impl<A: Audit> Trial<A> {
                 if *wakes_at < tick {
                     *wakes_at = handset.next_wake(tick);
                 }
-                if *wakes_at == tick {
+                if *wakes_at == tick && handset.hears(sent.beams) {
                     notifications.append(&mut handset.hear(tick, message));
                 }
             }

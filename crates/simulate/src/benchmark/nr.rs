@@ -2,53 +2,35 @@
 
 use anyhow::Result;
 use cell::{Nr, OwnCell, Phy, in_format};
+use nr::schedule::{Plan, Si};
 use phy_nr::rx::{Event, Receiver};
-use phy_nr::{
-    Block, Candidate, Complex32, Grant, MAX_BLOCK_OCTETS, SYMBOLS, ShortMessage, SiKind, Slot,
-    Symbols,
-};
+use phy_nr::{Complex32, Slot};
+use scheduler::{Carries, Technology, WarningSib};
 
 use super::workload::Timed;
 
-/// The largest block, of 2976 bits.
-const COLD_GRANT: Grant = Grant {
-    kind: SiKind::Message,
-    candidate: Candidate {
-        aggregation: 8,
-        first_cce: 8,
-    },
-    first_vrb: 0,
-    vrbs: 37,
-    time_row: 0,
-    symbols: Symbols {
-        first: 2,
-        count: 12,
-    },
-    mcs: 5,
-    rv: 0,
-};
-const PAGE: ShortMessage = ShortMessage {
-    candidate: Candidate {
-        aggregation: 8,
-        first_cce: 0,
-    },
-    bits: nr::rrc::WARNING_INDICATION,
-};
-
 impl Timed for Nr {
-    /// A block and a short message, in each whole downlink slot but that of the SSB.
+    /// The cell's largest block and a short message, in each whole downlink slot without an SSB.
     fn cold_slot(&self, number: u8) -> Slot {
-        let has_room =
-            number > 0 && usize::from(self.phy_cell().downlink_symbols(number)) == SYMBOLS;
-        Slot {
-            slot: number,
-            block: has_room.then(|| Block {
-                grant: COLD_GRANT,
-                payload: [0; MAX_BLOCK_OCTETS].into(),
+        let (cell, timetable) = (self.phy_cell(), self.timetable());
+        let has_room = !cell.has_ssb(0, number) && cell.duplex.is_downlink(number.into());
+        let largest = vec![0; timetable.block_octets(WarningSib::Cmas)];
+        let block = timetable
+            .pad(WarningSib::Cmas, &largest)
+            .filter(|_| has_room);
+        self.slot(&Plan {
+            time: number.into(),
+            paged: has_room,
+            si: block.map(|block| Si {
+                carries: Carries::OtherSi,
+                index: 0,
+                rv: 0,
+                ssb: 0,
+                dci_symbol: 0,
+                block,
             }),
-            short_message: has_room.then_some(PAGE),
-            ..Slot::default()
-        }
+            ..Plan::default()
+        })
     }
 
     fn payloads(slot: &mut Slot) -> impl Iterator<Item = &mut [u8]> {
@@ -81,7 +63,7 @@ impl Timed for Nr {
             receiver.push(samples);
             while let Some(event) = receiver.poll() {
                 match event {
-                    Event::Cell(_) => receiver.configure(sib1.offset_to_point_a, &sib1.time_rows),
+                    Event::Cell(_) => receiver.configure(&sib1.for_receiver()),
                     Event::Slot(slot) => {
                         heard.extend(slot.block.map(|block| block.payload.to_vec()));
                         heard.extend(slot.short_message.map(|message| vec![message.bits]));

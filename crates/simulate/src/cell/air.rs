@@ -25,6 +25,7 @@ pub struct Sent {
     /// The redundancy version: 0 for a first transmission.
     pub rv: u8,
     pub prbs: u8,
+    beams: u8,
 }
 
 /// All that a cell has sent.
@@ -72,6 +73,13 @@ impl<C: OwnCell> Air<C> {
         self.timetable.idle_handset(identity)
     }
 
+    /// A handset that is just entering it. In NR it has found its beam.
+    pub fn entering(&self, identity: u16) -> HandsetOf<C> {
+        let mut handset = self.camped(identity);
+        handset.enter_cell();
+        handset
+    }
+
     /// Lets `handset` listen during `span`, or until `notified` breaks off.
     ///
     /// `lost` is asked once for each block that the handset is awake for. `notified` gets each
@@ -93,7 +101,7 @@ impl<C: OwnCell> Air<C> {
             awake.in_windows += u64::from(listening.si_window);
             let mut is_done = false;
             for sent in self.in_slots(slot..slot + 1) {
-                let is_awaited = listening.wants(sent.carries);
+                let is_awaited = listening.wants(sent.carries) && handset.hears(sent.beams);
                 let is_warning = sent.carries.warning().is_some();
                 awake.warning_blocks += u64::from(is_awaited && is_warning);
                 if is_awaited && !lost() {
@@ -217,6 +225,7 @@ impl<C: OwnCell> Recorder<C> {
                     message: self.decoded[&octets],
                     rv: sent.rv,
                     prbs: sent.prbs,
+                    beams: sent.beams,
                 });
             }
             air.offsets.push(air.blocks.len().try_into()?);

@@ -9,7 +9,6 @@ use super::broadcast::{Broadcast, Target};
 use super::fates::Fates;
 use crate::report::{Distribution, Loss, random};
 use cell::{HandsetOf, OwnCell};
-use scheduler::Handset;
 use scheduler::rrc::IDENTITIES;
 
 /// The cost of staying alerted is taken from this many handsets, over one turn of the SFN.
@@ -151,7 +150,7 @@ impl Population {
         Phone {
             identity,
             handset: match lateness_ms {
-                Some(_) => Handset::new(identity),
+                Some(_) => broadcast.air.entering(identity),
                 None => broadcast.air.camped(identity),
             },
             link: self.link(number),

@@ -28,6 +28,7 @@ fn place(i: usize) -> usize {
 }
 
 /// Interleaves and scrambles for one cell. The first bit of a word is its highest.
+#[derive(Clone)]
 pub(crate) struct Scrambler {
     /// By the SFN's third and second lowest bits.
     sequences: [u32; 4],

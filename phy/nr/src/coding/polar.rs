@@ -10,6 +10,7 @@ pub(crate) const LEN: usize = 512;
 const CRC_BITS: usize = 24;
 
 /// One code. A message is its payload, first bit highest, above the 16 bits that mask the CRC.
+#[derive(Clone)]
 pub(crate) struct Polar {
     payload_bits: usize,
     /// The CRC of a DCI starts with 24 ones.

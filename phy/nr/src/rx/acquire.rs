@@ -8,14 +8,15 @@ use phy_common::tape::{Level, Tape};
 
 use super::estimate::{correlate, energy};
 use super::front::{Front, Input};
-use super::mib::{Control, Mib};
+use super::guess::{Acquired, Proof};
+use super::mib::Mib;
 use super::search::{Peak, Search};
 use super::ssb::{self, Beam, Reading, SsbReader};
-use super::{Diagnosis, FoundCell, Obstacle};
-use crate::cell::{SSB_SUBCARRIERS, SSB_SYMBOLS};
+use super::{Diagnosis, FoundCell};
+use crate::beams::SSB_SUBCARRIERS;
 use crate::coding::bch::Bch;
 use crate::layout::{self, SYNC_SUBCARRIERS, Timing};
-use crate::{Complex32, Spacing, raster};
+use crate::{Complex32, Coreset, Spacing, raster};
 
 /// How many peaks of one stretch are followed up.
 const PEAKS: usize = 6;
@@ -27,18 +28,10 @@ const CERTAIN: f32 = 30.0;
 const RASTER_REACH_HZ: f64 = 40e3;
 /// The turns a symbol by which the phases may miss those of the stated frequency.
 const PHASE_TOLERANCE: f64 = 0.12;
-
-/// A cell, with a front end at the slot of the SSB that proved it.
-pub(super) struct Acquired {
-    pub(super) cell: FoundCell,
-    pub(super) front: Front,
-    pub(super) reader: SsbReader,
-    pub(super) beam: Beam,
-    pub(super) mib: Mib,
-    pub(super) control: Control,
-    /// That slot, counted from SFN 0.
-    pub(super) time: i64,
-}
+/// With no stated frequency, phases this near to those of a place above 3 GHz are taken for them.
+const PHASE_NOISE: f64 = 0.03;
+/// Until an SSB's index is known, it is taken to start in this symbol of a slot.
+pub(super) const ASSUMED_SYMBOL: usize = 2;
 
 /// Looks for cells of one spacing.
 pub(super) struct Acquirer {
@@ -64,13 +57,14 @@ impl Acquirer {
         self.timing.slot_len() as i64 / 2
     }
 
-    /// Looks for an SSB that starts in `span`, or says how far it came.
+    /// Looks for an SSB that starts in `span`, or says how far it came. It gives each layout that
+    /// the cell may have, the likeliest first.
     pub(super) fn acquire(
         &mut self,
         tape: &Tape,
         span: Range<i64>,
         mirrored: bool,
-    ) -> Result<Acquired, Diagnosis> {
+    ) -> Result<Vec<Acquired>, Diagnosis> {
         // Most of an idle cell's time is silent, so only the highest peak tells its level.
         let samples = tape.slice(span.start..span.end + self.overhang());
         let level = Level::measure(samples, samples.len().max(1)).ok_or(Diagnosis::Silent)?;
@@ -85,10 +79,9 @@ impl Acquirer {
         Err(furthest)
     }
 
-    /// Until the SSB's index is known, it is taken for the first of a slot.
-    fn follow_up(&self, tape: &Tape, input: Input, peak: Peak) -> Result<Acquired, Diagnosis> {
+    fn follow_up(&self, tape: &Tape, input: Input, peak: Peak) -> Result<Vec<Acquired>, Diagnosis> {
         let (timing, spacing) = (self.timing, self.timing.spacing);
-        let position = peak.body_start - timing.body_start(SSB_SYMBOLS.start) as f64;
+        let position = peak.body_start - timing.body_start(ASSUMED_SYMBOL) as f64;
         let frequency_hz = peak.subcarriers * f64::from(spacing.hz());
         let mut front = Front::new(timing, Arc::clone(&self.fft), input, position, frequency_hz);
         let mut pss = vec![Complex32::ZERO; SSB_SUBCARRIERS];
@@ -97,19 +90,22 @@ impl Acquirer {
         }
         front.clock.frequency_hz += frequency_error(&front, tape, &[pss]);
 
-        let elements = ssb::demodulate(&mut front, tape, SSB_SYMBOLS.start);
+        let elements = ssb::demodulate(&mut front, tape, ASSUMED_SYMBOL);
         let (pci, score) = identify(&elements, peak.sector);
         if score < PROMISING {
             return Err(Diagnosis::NoSync);
         }
         let reader = SsbReader::new(pci);
-        let readings = (0..8).map(|n| (Beam(n), reader.measure(&elements, Beam(n))));
+        let readings = (0..8).map(|dmrs| (dmrs, reader.measure(&elements, dmrs)));
         let best = readings.max_by(|a, b| a.1.score.total_cmp(&b.1.score));
         let decoded = best
             .filter(|best| best.1.is_heard())
-            .and_then(|(beam, reading)| {
-                let bch = reader.decode(&elements, &reading, beam.index(spacing))?;
-                Some((beam, reading, bch))
+            .and_then(|(dmrs, reading)| {
+                // Only the PBCH's scrambling tells whether the burst has four places or eight.
+                let of_eight = Some(dmrs).filter(|_| dmrs >= 4 && spacing == Spacing::Khz30);
+                let (index, bch) = (of_eight.into_iter().chain([dmrs % 4]))
+                    .find_map(|index| Some((index, reader.decode(&elements, &reading, index)?)))?;
+                Some((Beam { index, dmrs }, reading, bch))
             });
         match decoded {
             Some((beam, reading, bch)) => {
@@ -120,7 +116,7 @@ impl Acquirer {
         }
     }
 
-    /// Sets the front end's frequency, phases and slot from an SSB that has been decoded.
+    /// Sets the front end's frequency and phases from an SSB that has been decoded.
     fn settle(
         &self,
         tape: &Tape,
@@ -129,57 +125,44 @@ impl Acquirer {
         (pci, beam): (u16, Beam),
         reading: &Reading,
         bch: Bch,
-    ) -> Result<Acquired, Diagnosis> {
-        let (timing, spacing) = (self.timing, self.timing.spacing);
-        let index = beam.index(spacing);
-        let (mib, sfn) = Mib::read(bch);
-        let unusable = |obstacle| Diagnosis::Unusable { pci, obstacle };
-        let control = mib.control(spacing).map_err(unusable)?;
-        let centre = (front.clock.frequency_hz / f64::from(spacing.hz())).round() as i32;
-        let reach = (-centre - control.subcarriers.start).max(centre + control.subcarriers.end);
-        if 2 * reach as usize > timing.fft_len {
-            let sample_rate = (2 * reach as u32).next_multiple_of(128) * spacing.hz();
-            return Err(unusable(Obstacle::TooWide { sample_rate }));
-        }
-
-        let sent = reader.rebuild(bch, beam, index, &reading.channel);
+    ) -> Result<Vec<Acquired>, Diagnosis> {
+        let (spacing, mib) = (self.timing.spacing, Mib::read(bch).0);
+        let sent = reader.rebuild(bch, beam, &reading.channel);
         let error_hz = frequency_error(&front, tape, &sent);
         let on_raster = self.choose_phases(&mut front, reading.turn, error_hz);
         let mut errors = reading.errors(&front);
         errors.frequency.value = 0.0;
         front.clock.correct(errors);
-        front.clock.position -=
-            (timing.body_start(beam.first_symbol()) - timing.body_start(SSB_SYMBOLS.start)) as f64;
 
         let offset_hz = front.clock.frequency_hz;
         let nominal_hz = match on_raster.zip(self.centre_hz) {
             Some((_, centre_hz)) => front.ssb_hz as f64 - centre_hz,
             None => (offset_hz / f64::from(spacing.hz())).round() * f64::from(spacing.hz()),
         };
-        let per_frame = i64::from(spacing.slots_per_frame());
-        let slot = i64::from(bch.second_half_frame) * per_frame / 2 + i64::from(index / 2);
         let cell = FoundCell {
             pci,
             spacing,
-            ssb_index: index,
+            ssb_index: beam.index,
             k_ssb: mib.k_ssb,
             coreset0_index: mib.coreset0_index,
+            // Each guess at the layout has its own.
+            coreset0: Coreset::default(),
+            search_space0: mib.search_space0,
             gscn: on_raster,
             ssb_offset_hz: nominal_hz,
             frequency_offset_hz: offset_hz - nominal_hz,
             mirrored: front.input.mirrored,
             snr_db: 10.0 * f64::from(reading.snr).log10(),
         };
-        let time = i64::from(sfn) * per_frame + slot;
-        Ok(Acquired {
+        let proof = Proof {
             cell,
             front,
             reader,
             beam,
-            mib,
-            control,
-            time,
-        })
+            bch,
+        };
+        let guesses = proof.guesses(tape);
+        guesses.map_err(|obstacle| Diagnosis::Unusable { pci, obstacle })
     }
 
     /// The `turn` from symbol to symbol comes from the frequency error, which is roughly known, and
@@ -198,16 +181,19 @@ impl Acquirer {
             let is_near = (ssb_hz as f64 - heard_hz).abs() < RASTER_REACH_HZ;
             (is_near && unexplained(ssb_hz).abs() < PHASE_TOLERANCE).then_some((gscn, ssb_hz))
         });
-        // The phases repeat after eight steps of either raster. Of the three places in a step
-        // below 3 GHz, the middle one is near enough to the others.
-        let (first, step) = match self.timing.spacing {
-            Spacing::Khz15 => (150_000, 1_200_000),
-            Spacing::Khz30 => (3_000_000_000, 1_440_000),
+        // The phases repeat after 16 steps of either raster. Of the three places in a step below
+        // 3 GHz, the middle one is near enough to the others.
+        let nearest = |first: u64, step: u64| {
+            let places = (0..16).map(|n| first + n * step);
+            let place =
+                places.min_by(|&a, &b| unexplained(a).abs().total_cmp(&unexplained(b).abs()));
+            place.unwrap_or(first)
         };
-        let guess = (0..8)
-            .map(|n| first + n * step)
-            .min_by(|&a, &b| unexplained(a).abs().total_cmp(&unexplained(b).abs()));
-        front.ssb_hz = stated.map(|stated| stated.1).or(guess).unwrap_or(first);
+        let above = Some(nearest(3_000_000_000, 1_440_000)).filter(|&hz| {
+            self.timing.spacing == Spacing::Khz30 && unexplained(hz).abs() < PHASE_NOISE
+        });
+        let guess = || above.unwrap_or_else(|| nearest(150_000, 1_200_000));
+        front.ssb_hz = stated.map_or_else(guess, |stated| stated.1);
         front.clock.frequency_hz += error_hz + unexplained(front.ssb_hz) / seconds;
         stated.map(|stated| stated.0)
     }
@@ -220,7 +206,7 @@ fn frequency_error(front: &Front, tape: &Tape, sent: &[Vec<Complex32>]) -> f64 {
     let [above, below] = [0.5, -0.5].map(|shift| {
         let mut front = front.clone();
         front.clock.frequency_hz += shift * spacing;
-        let symbols = SSB_SYMBOLS.zip(sent).map(|(symbol, sent)| {
+        let symbols = (ASSUMED_SYMBOL..).zip(sent).map(|(symbol, sent)| {
             correlate(&front.symbol(tape, symbol, ssb::SUBCARRIERS), sent).norm()
         });
         f64::from(symbols.sum::<f32>())

@@ -72,7 +72,7 @@ impl Evidence {
             let timing = Timing { spacing, fft_len };
             let span = 0..self.excerpt.end().min(41 * timing.slot_len() as i64);
             match Acquirer::new(timing, None).acquire(&self.excerpt, span, false) {
-                Ok(acquired) => return Some((timing.sample_rate(), acquired.cell.pci)),
+                Ok(acquired) => return Some((timing.sample_rate(), acquired[0].cell.pci)),
                 Err(outcome) if outcome.is_nr() => {}
                 Err(_) => break,
             }

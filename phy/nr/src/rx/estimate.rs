@@ -20,6 +20,7 @@ const DESIGN_NOISE: f64 = 0.1;
 const MIN_NOISE: f32 = 0.02;
 
 /// The Wiener filters that take the channel from a comb of pilots to every subcarrier.
+#[derive(Clone)]
 pub(super) struct Smoother {
     comb: usize,
     /// The subcarrier of the first pilot.

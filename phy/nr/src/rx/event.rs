@@ -1,8 +1,20 @@
-//! What the receiver tells its caller.
+//! What the receiver and its caller tell each other.
 
 use std::fmt;
 
-use crate::{Block, ShortMessage, SiKind, Spacing};
+use crate::{Block, Coreset, SearchSpace0, ShortMessage, SiKind, Spacing, Symbols};
+
+/// What the receiver must know of SIB1 to read SI messages and short messages.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Common {
+    /// `offsetToPointA`.
+    pub offset_to_point_a: u16,
+    /// The list of time allocations, which is empty if SIB1 has none. A row for a later slot than
+    /// the DCI's is `None`.
+    pub time_rows: Vec<Option<Symbols>>,
+    /// Bit n is set if a search space for paging or SI messages starts in symbol n.
+    pub dci_symbols: u16,
+}
 
 /// Something that the receiver heard. Sample numbers count from the first sample pushed.
 #[derive(Clone, Debug)]
@@ -29,12 +41,16 @@ pub struct FoundCell {
     pub pci: u16,
     /// The subcarrier spacing.
     pub spacing: Spacing,
-    /// The index of the SSB that the receiver follows.
+    /// The index of the SSB that the receiver follows: the strongest, or the first within 1 dB of it.
     pub ssb_index: u8,
     /// All five bits of k_SSB.
     pub k_ssb: u8,
     /// The MIB's `controlResourceSetZero`.
     pub coreset0_index: u8,
+    /// What that stands for in the cell's band.
+    pub coreset0: Coreset,
+    /// The MIB's `searchSpaceZero`.
+    pub search_space0: SearchSpace0,
     /// The SSB's place on the raster, if the centre of the samples is known and the signal fits it.
     pub gscn: Option<u32>,
     /// How far that place lies above the centre of the samples. Without a `gscn`, the SSB is taken
@@ -42,7 +58,7 @@ pub struct FoundCell {
     pub ssb_offset_hz: f64,
     /// How far the SSB was heard above that place.
     pub frequency_offset_hz: f64,
-    /// Signal to noise ratio per resource element of the first SSB; at most 60.
+    /// Signal to noise ratio per resource element of that SSB; at most 60.
     pub snr_db: f64,
     /// Whether I and Q are swapped in the samples. The frequencies above are the true ones.
     pub mirrored: bool,
@@ -57,7 +73,7 @@ pub struct HeardSlot {
     pub time: u64,
     /// Where the slot starts.
     pub first_sample: i64,
-    /// The BCCH-BCH message, if the slot had the SSB and that was decoded.
+    /// The BCCH-BCH message, if the slot had the followed SSB and that was decoded.
     pub mib: Option<[u8; 3]>,
     /// The block that passed its CRC, alone or combined with earlier repeats.
     pub block: Option<Block>,

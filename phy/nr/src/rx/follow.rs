@@ -4,15 +4,15 @@ use std::collections::VecDeque;
 
 use phy_common::tape::Tape;
 
-use super::acquire::Acquired;
 use super::front::Front;
+use super::guess::Acquired;
 use super::mib::Mib;
 use super::pdcch::Pdcch;
 use super::pdsch::Pdsch;
 use super::ssb::{self, Beam, SsbReader};
-use super::{Event, FoundCell, HeardSlot};
-use crate::ShortMessage;
+use super::{Common, Event, FoundCell, HeardSlot};
 use crate::dci::{self, Dci};
+use crate::{SYMBOLS, ShortMessage};
 
 /// The longest period of an SSB, in frames.
 const LONGEST_PERIOD: u64 = 16;
@@ -33,12 +33,17 @@ pub(super) struct Gone;
 
 pub(super) struct Follower {
     pub(super) front: Front,
-    pub(super) pdsch: Pdsch,
+    pdsch: Pdsch,
     pdcch: Pdcch,
     cell: FoundCell,
     mib: Mib,
     reader: SsbReader,
     beam: Beam,
+    /// The first symbol of that beam's SSB.
+    ssb_symbol: usize,
+    /// A bit for each symbol in which a search space starts.
+    dci_symbols: u16,
+    has_heard_dci: bool,
     time: u64,
     /// The time of the SSB that the search decoded. The cell is not lost before it.
     proven_at: u64,
@@ -61,6 +66,7 @@ impl Follower {
             mut front,
             reader,
             beam,
+            ssb_symbol,
             mib,
             control,
             time,
@@ -76,6 +82,7 @@ impl Follower {
             lost_at + (gap as i64 - period / 2).max(0)
         });
         let time = (earliest + (time - back - earliest).rem_euclid(period)) as u64;
+        let sib1_symbol = (mib.search_space0).first_symbol(beam.index, control.coreset.symbols);
         Self {
             front,
             pdsch: Pdsch::new(cell.pci, cell.spacing, mib, control.clone()),
@@ -84,6 +91,9 @@ impl Follower {
             mib,
             reader,
             beam,
+            ssb_symbol,
+            dci_symbols: 1 << sib1_symbol,
+            has_heard_dci: false,
             time,
             proven_at: time + back as u64,
             announced: false,
@@ -105,6 +115,31 @@ impl Follower {
                 .copied()
                 .unwrap_or(self.front.slot_start()),
         }
+    }
+
+    /// Whether samples up to `end` hold the next slot. The very last may lack a few.
+    pub(super) fn has_slot(&self, end: i64, is_last: bool) -> bool {
+        self.front.slot_end() <= end + i64::from(is_last) * self.front.slack()
+    }
+
+    /// The first sample that it, or a new search, may still read.
+    pub(super) fn needs_from(&self) -> i64 {
+        self.unreported().first_sample - self.front.slack()
+    }
+
+    pub(super) fn configure(&mut self, common: &Common) {
+        self.dci_symbols |= common.dci_symbols;
+        self.pdsch.configure(common);
+    }
+
+    /// A DCI shows that the guess at the cell's layout was right.
+    pub(super) fn has_heard_dci(&self) -> bool {
+        self.has_heard_dci
+    }
+
+    /// Whether every cell would have sent SIB1 by now.
+    pub(super) fn has_waited_for_sib1(&self) -> bool {
+        self.time > self.proven_at + LONGEST_PERIOD * self.slots_per_frame()
     }
 
     pub(super) fn is_mirrored(&self) -> bool {
@@ -166,8 +201,8 @@ impl Follower {
         if self.time % per_frame != self.proven_at % per_frame {
             return Ok(false);
         }
-        let elements = ssb::demodulate(&mut self.front, tape, self.beam.first_symbol());
-        let reading = self.reader.measure(&elements, self.beam);
+        let elements = ssb::demodulate(&mut self.front, tape, self.ssb_symbol);
+        let reading = self.reader.measure(&elements, self.beam.dmrs);
         if !reading.is_heard() {
             return Ok(false);
         }
@@ -195,7 +230,11 @@ impl Follower {
     /// Tells whether the slot has a DCI.
     fn read_dcis(&mut self, tape: &Tape, slot: &mut HeardSlot) -> bool {
         let number = self.cell.spacing.sfn_and_slot(self.time).1;
-        let dcis = self.pdcch.decode(&mut self.front, tape, number);
+        let dcis: Vec<_> = (0..SYMBOLS as u8)
+            .filter(|symbol| self.dci_symbols >> symbol & 1 == 1)
+            .flat_map(|symbol| self.pdcch.decode(&mut self.front, tape, number, symbol))
+            .collect();
+        self.has_heard_dci |= !dcis.is_empty();
         for &(candidate, dci) in &dcis {
             match dci {
                 Dci::Paging(Some(bits)) => {

@@ -1,7 +1,8 @@
 //! The receiver: from samples to what an idle handset reads, told nothing but the sample rate.
 //!
 //! It decodes the MIB, system information and short messages of standalone cells at 15 or 30 kHz,
-//! in FDD or TDD. It leaves paging blocks unread, since they hold subscribers' identities.
+//! in FDD or TDD, and keeps time by the strongest beam. It leaves paging blocks unread, since they
+//! hold subscribers' identities.
 
 mod acquire;
 mod diagnose;
@@ -9,6 +10,7 @@ mod estimate;
 mod event;
 mod follow;
 mod front;
+mod guess;
 mod ldpc;
 mod mib;
 mod pdcch;
@@ -20,18 +22,21 @@ mod ssb;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-pub use event::{Diagnosis, Event, FoundCell, HeardSlot, Obstacle, RateError};
+pub use event::{Common, Diagnosis, Event, FoundCell, HeardSlot, Obstacle, RateError};
 use phy_common::tape::Tape;
 
-use self::acquire::{Acquired, Acquirer};
+use self::acquire::Acquirer;
 use self::diagnose::Evidence;
 use self::follow::{Follower, Moment};
+use self::guess::{Acquired, Rivals};
 use crate::layout::Timing;
-use crate::{Complex32, Spacing, Symbols};
+use crate::{Complex32, Spacing};
 
 /// The search takes stretches of this many milliseconds.
 const STRETCH_MS: i64 = 5;
-/// It starts this late, by when a clear LTE cell has been found and a caller may have given up NR.
+/// A burst that starts in a stretch ends within this long after it.
+const BURST_MS: i64 = 3;
+/// The search starts this late, by when a clear LTE cell has been found and a caller may have given up NR.
 const FIRST_SEARCH_MS: i64 = 12;
 /// The stretches of a round, which holds an SSB of the usual period.
 const ROUND: u32 = 4;
@@ -69,6 +74,8 @@ enum State {
         next: i64,
         failures: u32,
     },
+    /// A cell was found, and it is not yet known which layout it has.
+    Deciding(Rivals),
     Following(Box<Follower>),
     Finished,
 }
@@ -127,12 +134,10 @@ impl Receiver {
         self.events.pop_front()
     }
 
-    /// Passes on SIB1's `offsetToPointA` and its list of time allocations, which is empty if SIB1
-    /// has none and has `None` for a row that is not of type A with K0 = 0. SI messages are read
-    /// only from then on, and until the cell is lost.
-    pub fn configure(&mut self, offset_to_point_a: u16, time_rows: &[Option<Symbols>]) {
+    /// Passes on what SIB1 says. SI messages are read only from then on, and until the cell is lost.
+    pub fn configure(&mut self, common: &Common) {
         if let State::Following(follower) = &mut self.state {
-            follower.pdsch.configure(offset_to_point_a, time_rows);
+            follower.configure(common);
         }
     }
 
@@ -151,16 +156,19 @@ impl Receiver {
                 next,
                 failures,
             } => return self.search(floor, next, failures),
-            State::Following(follower) => {
-                let spare = if self.has_ended {
-                    follower.front.slack()
-                } else {
-                    0
+            State::Deciding(rivals) => {
+                let has_stepped = rivals.step(&mut self.tape, self.has_ended);
+                let Some((follower, events)) = rivals.take_winner() else {
+                    return has_stepped;
                 };
-                if follower.front.slot_end() <= end + spare {
+                self.events.extend(events);
+                self.state = State::Following(Box::new(follower));
+                Ok(())
+            }
+            State::Following(follower) => {
+                if follower.has_slot(end, self.has_ended) {
                     let outcome = follower.step(&self.tape, &mut self.events);
-                    self.tape
-                        .forget_before(follower.unreported().first_sample - follower.front.slack());
+                    self.tape.forget_before(follower.needs_from());
                     outcome
                 } else if !self.has_ended {
                     return false;
@@ -183,7 +191,7 @@ impl Receiver {
         let stretch = next..next + self.samples(STRETCH_MS);
         let floor = floor.max(next - self.samples(LOOK_BACK_MS));
         self.tape.forget_before(floor);
-        let due = (stretch.end + self.samples(1)).max(self.samples(FIRST_SEARCH_MS));
+        let due = (stretch.end + self.samples(BURST_MS)).max(self.samples(FIRST_SEARCH_MS));
         if end < if self.has_ended { next + 1 } else { due } {
             return false;
         }
@@ -191,7 +199,8 @@ impl Receiver {
         let furthest = match self.acquire(next..stretch.end.min(end), failures) {
             Ok(acquired) => {
                 self.evidence.note(Diagnosis::Found);
-                self.state = State::Following(Box::new(Follower::new(acquired, floor, self.lost)));
+                let follow = |guess| Follower::new(guess, floor, self.lost);
+                self.state = State::Deciding(Rivals::new(acquired.into_iter().map(follow)));
                 return true;
             }
             Err(furthest) => furthest,
@@ -213,7 +222,7 @@ impl Receiver {
     }
 
     /// Tries each spacing, and in one round of four a mirrored spectrum as well.
-    fn acquire(&mut self, span: Range<i64>, failures: u32) -> Result<Acquired, Diagnosis> {
+    fn acquire(&mut self, span: Range<i64>, failures: u32) -> Result<Vec<Acquired>, Diagnosis> {
         let tries_both = (failures / ROUND).is_multiple_of(4);
         let mut furthest = Diagnosis::Silent;
         for mirrored in [self.mirrored]

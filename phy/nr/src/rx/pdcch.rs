@@ -1,4 +1,4 @@
-//! Finds the DCIs of a slot. It tries every place of levels 4, 8 and 16 in CORESET 0, from symbol 0.
+//! Finds the DCIs of a slot. It tries every place of levels 4, 8 and 16 in CORESET 0.
 
 use phy_common::tape::Tape;
 
@@ -9,7 +9,7 @@ use super::polar;
 use crate::coding::polar::Polar;
 use crate::coreset::Candidate;
 use crate::dci::{self, Dci};
-use crate::{Complex32, layout};
+use crate::{Complex32, SYMBOLS, layout};
 
 /// A candidate is decoded if its pilots are this many standard deviations smoother than noise.
 /// That spares the time, and nearly all of the list decoder's chances to pass a CRC with noise.
@@ -43,12 +43,23 @@ impl Pdcch {
         }
     }
 
-    pub(super) fn decode(&self, front: &mut Front, tape: &Tape, slot: u8) -> Vec<(Candidate, Dci)> {
-        let coreset = self.control.coreset;
-        let symbols: Vec<Vec<Complex32>> = (0..usize::from(coreset.symbols))
+    /// The DCIs in a CORESET that starts in `first_symbol`.
+    pub(super) fn decode(
+        &self,
+        front: &mut Front,
+        tape: &Tape,
+        slot: u8,
+        first_symbol: u8,
+    ) -> Vec<(Candidate, Dci)> {
+        let (coreset, first) = (self.control.coreset, usize::from(first_symbol));
+        let end = first + usize::from(coreset.symbols);
+        if end > SYMBOLS {
+            return Vec::new();
+        }
+        let symbols: Vec<Vec<Complex32>> = (first..end)
             .map(|symbol| front.symbol(tape, symbol, self.control.subcarriers.clone()))
             .collect();
-        let (bundles, channel) = self.estimate(&symbols, slot);
+        let (bundles, channel) = self.estimate(&symbols, slot, first);
 
         let blocks_per_bundle = 6 / symbols.len();
         // In noise, the explained share is that of a few degrees of freedom among 18 pilots a bundle.
@@ -80,6 +91,10 @@ impl Pdcch {
                     .collect();
                 let soft = soft_bits(&equalised, &self.scrambling);
                 let dci = polar::decode(code, &soft, |message| dci::unpack(message, coreset));
+                let candidate = Candidate {
+                    first_symbol,
+                    ..candidate
+                };
                 found.extend(dci.map(|dci| (candidate, dci)));
             }
         }
@@ -87,11 +102,16 @@ impl Pdcch {
     }
 
     /// The bundles from the lowest, and the channel on every subcarrier.
-    fn estimate(&self, symbols: &[Vec<Complex32>], slot: u8) -> (Vec<Bundle>, Vec<Complex32>) {
+    fn estimate(
+        &self,
+        symbols: &[Vec<Complex32>],
+        slot: u8,
+        first: usize,
+    ) -> (Vec<Bundle>, Vec<Complex32>) {
         let count = symbols.len() as f32;
         let mut means = vec![Complex32::ZERO; self.control.subcarriers.len() / 4];
         let mut energies = vec![0.0; means.len()];
-        for (symbol, elements) in symbols.iter().enumerate() {
+        for (symbol, elements) in (first..).zip(symbols) {
             let references = references(layout::dmrs(self.pci, slot, symbol));
             for (n, (element, reference)) in self
                 .smoother

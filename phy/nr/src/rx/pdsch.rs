@@ -6,6 +6,7 @@ use phy_common::clock::{Errors, Estimate};
 use phy_common::tape::Tape;
 use phy_common::vector::add;
 
+use super::Common;
 use super::estimate::{Smoother, confidence, correlate, energy, references, soft_bits};
 use super::front::Front;
 use super::ldpc::{self, Payload};
@@ -20,13 +21,6 @@ use crate::{Complex32, dci, layout};
 /// SIB1 may change where the SFN is a multiple of this.
 const SIB1_FRAMES: u64 = 16;
 
-/// What SIB1 says of the blocks of SI messages.
-struct Common {
-    /// The lowest block of CORESET 0, counted from point A.
-    first_crb: usize,
-    time_rows: Vec<Option<Symbols>>,
-}
-
 /// The sum of a block's transmissions that did not decode.
 struct Failed {
     code: Ldpc,
@@ -37,7 +31,7 @@ struct Failed {
 
 /// The channel of one block.
 struct Channel {
-    /// As it would be in symbol 0.
+    /// On the block's subcarriers from the lowest, as it would be in symbol 0.
     gains: Vec<Complex32>,
     /// The radians by which each symbol is turned from the one before.
     turn: f32,
@@ -72,12 +66,8 @@ impl Pdsch {
         }
     }
 
-    pub(super) fn configure(&mut self, offset_to_point_a: u16, time_rows: &[Option<Symbols>]) {
-        let ssb_crb = usize::from(offset_to_point_a / u16::from(self.spacing.slots_per_subframe()));
-        self.common = Some(Common {
-            first_crb: ssb_crb.saturating_sub(self.control.coreset.offset.into()),
-            time_rows: time_rows.to_vec(),
-        });
+    pub(super) fn configure(&mut self, common: &Common) {
+        self.common = Some(common.clone());
     }
 
     /// Whether enough is known to find such a block.
@@ -102,42 +92,50 @@ impl Pdsch {
                 Some(common) => (*common.time_rows.get(usize::from(row))?)?,
                 None => Symbols::default_row_at(row, self.dmrs_position)?,
             };
-            let span = symbols.first..symbols.end();
-            (span.contains(&self.dmrs_position) && usize::from(span.end) <= SYMBOLS)
-                .then_some(symbols)
+            Some(symbols).filter(|symbols| symbols.is_valid(self.dmrs_position))
         })?;
         let code = Ldpc::new(grant.tbs_bits()?.into());
 
-        let first = self.control.subcarriers.start + 12 * i32::from(grant.first_vrb);
-        let mut read =
-            |symbol| front.symbol(tape, symbol, first..first + 12 * i32::from(grant.vrbs));
-        let with_dmrs = [
-            &[self.dmrs_position.into()],
-            grant.symbols.additional_dmrs(),
-        ]
-        .concat();
-        let first_block =
-            usize::from(grant.first_vrb) + common.map_or(0, |common| common.first_crb);
+        // SIB1 counts from CORESET 0, and all else from point A.
+        let first_crb = common.map_or(0, |common| {
+            let ssb_crb = common.offset_to_point_a / u16::from(self.spacing.slots_per_subframe());
+            usize::from(ssb_crb).saturating_sub(self.control.coreset.offset.into())
+        });
+        let as_sent: Vec<usize> = (grant.prb_runs(self.control.coreset.prb, first_crb))
+            .flatten()
+            .collect();
+        let mut blocks = as_sent.clone();
+        blocks.sort_unstable();
+        let (&lowest, &highest) = blocks.first().zip(blocks.last())?;
+        let [first, end] =
+            [lowest, highest + 1].map(|block| self.control.subcarriers.start + 12 * block as i32);
+        let mut read = |symbol| front.symbol(tape, symbol, first..end);
+
+        let with_dmrs: Vec<usize> = grant.symbols.dmrs(self.dmrs_position).collect();
         let slot = self.spacing.sfn_and_slot(time).1;
         let pilots = |&symbol: &usize| {
-            let references = references(layout::dmrs(self.pci, slot, symbol)).skip(6 * first_block);
-            let elements = read(symbol).into_iter().step_by(2).zip(references);
+            let references = references(layout::dmrs(self.pci, slot, symbol));
+            let elements = read(symbol).into_iter().step_by(2);
             // The DM-RS is 3 dB above the data.
-            (
-                symbol,
-                elements
-                    .map(|(element, reference)| element * reference * FRAC_1_SQRT_2)
-                    .collect(),
-            )
+            let all: Vec<Complex32> = (elements.zip(references.skip(6 * (first_crb + lowest))))
+                .map(|(element, reference)| element * reference * FRAC_1_SQRT_2)
+                .collect();
+            let own = blocks
+                .iter()
+                .flat_map(|block| &all[6 * (block - lowest)..][..6]);
+            (symbol, own.copied().collect())
         };
-        let channel = self.estimate(&with_dmrs.iter().map(pilots).collect::<Vec<_>>());
+        let channel = self.estimate(&with_dmrs.iter().map(pilots).collect::<Vec<_>>(), &blocks);
 
         let mut equalised = Vec::with_capacity(grant.coded_bits() / 2);
-        let symbols = usize::from(grant.symbols.first)..usize::from(grant.symbols.end());
-        for symbol in symbols.filter(|symbol| !with_dmrs.contains(symbol)) {
+        for symbol in (grant.symbols.range()).filter(|symbol| !with_dmrs.contains(symbol)) {
             let back = Complex32::from_polar(channel.confidence, -channel.turn * symbol as f32);
-            let elements = read(symbol).into_iter().zip(&channel.gains);
-            equalised.extend(elements.map(|(element, gain)| element * gain.conj() * back));
+            let elements = read(symbol);
+            for block in &as_sent {
+                let gains = &channel.gains[12 * blocks.partition_point(|other| other < block)..];
+                let elements = elements[12 * (block - lowest)..][..12].iter().zip(gains);
+                equalised.extend(elements.map(|(element, gain)| element * gain.conj() * back));
+            }
         }
         let soft = soft_bits(&equalised, &self.scrambling);
         let mut ratios = vec![0.0; COLUMNS * code.lifting];
@@ -156,15 +154,17 @@ impl Pdsch {
         Some(Block { grant, payload })
     }
 
-    /// From the pilots of each symbol that has them.
-    fn estimate(&self, pilots: &[(usize, Vec<Complex32>)]) -> Channel {
+    /// From the pilots of each symbol that has them, in these `blocks` from the lowest.
+    fn estimate(&self, pilots: &[(usize, Vec<Complex32>)], blocks: &[usize]) -> Channel {
+        let smooth = |mut pilots: &[Complex32]| -> Vec<Complex32> {
+            let runs = blocks.chunk_by(|low, high| low + 1 == *high);
+            let runs = runs.filter_map(|run| pilots.split_off(..6 * run.len()));
+            runs.flat_map(|run| self.smoother.channel(run)).collect()
+        };
         let (count, width) = (pilots.len() as f32, pilots[0].1.len());
         let mut turn = 0.0;
         let span = (pilots[pilots.len() - 1].0 - pilots[0].0) as f32;
-        let smoothed: Vec<_> = pilots
-            .iter()
-            .map(|pilots| self.smoother.channel(&pilots.1))
-            .collect();
+        let smoothed: Vec<_> = pilots.iter().map(|pilots| smooth(&pilots.1)).collect();
         for pair in smoothed.windows(2) {
             turn += correlate(&pair[1], &pair[0]).arg() / span;
         }

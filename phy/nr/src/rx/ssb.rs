@@ -11,7 +11,7 @@ use super::estimate::{Smoother, correlate, energy, references, soft_bits};
 use super::front::Front;
 use super::polar;
 use crate::Complex32;
-use crate::cell::{SSB_SUBCARRIERS, Spacing};
+use crate::beams::{MAX_BEAMS, SSB_SUBCARRIERS, SSB_SYMBOLS};
 use crate::coding::bch::{Bch, Scrambler};
 use crate::coding::polar::Polar;
 use crate::layout::{self, PBCH_BITS, SYNC_LEN, SYNC_SUBCARRIERS};
@@ -26,25 +26,19 @@ const LAG: usize = 8;
 const PILOTS: usize = SSB_SUBCARRIERS / 4;
 
 /// The four symbols of an SSB.
-pub(super) type Elements = [Vec<Complex32>; 4];
+pub(super) type Elements = [Vec<Complex32>; SSB_SYMBOLS];
 
 pub(super) fn demodulate(front: &mut Front, tape: &Tape, first_symbol: usize) -> Elements {
     [0, 1, 2, 3].map(|n| front.symbol(tape, first_symbol + n, SUBCARRIERS))
 }
 
-/// Which of the eight DM-RS an SSB has. At 30 kHz that is its index; at 15 kHz a cell has four
-/// indices, and the others stand for the second half of the frame (TS 38.213 4.1, cases A and C).
+/// One SSB of a burst.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Beam(pub(super) u8);
-
-impl Beam {
-    pub(super) fn index(self, spacing: Spacing) -> u8 {
-        self.0 % (4 * spacing.slots_per_subframe())
-    }
-
-    pub(super) fn first_symbol(self) -> usize {
-        [2, 8][usize::from(self.0 % 2)]
-    }
+pub(super) struct Beam {
+    pub(super) index: u8,
+    /// Which of the eight DM-RS it has. That is its index, except that a cell with only four
+    /// places adds 4 in the second half of a frame (TS 38.211 7.4.1.4.1).
+    pub(super) dmrs: u8,
 }
 
 /// What the SSS and the PBCH's DM-RS show.
@@ -86,6 +80,7 @@ impl Reading {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct SsbReader {
     pci: u16,
     sss: [f32; SYNC_LEN],
@@ -104,15 +99,15 @@ impl SsbReader {
             smoother: Smoother::new(4, usize::from(pci % 4)),
             code: Polar::for_bch(),
             scrambler: Scrambler::new(pci),
-            scrambling: layout::pbch_scrambling(pci, 0)
-                .take(8 * PBCH_BITS)
+            scrambling: layout::pbch_scrambling(pci)
+                .take(MAX_BEAMS * PBCH_BITS)
                 .collect(),
         }
     }
 
-    pub(super) fn measure(&self, elements: &Elements, beam: Beam) -> Reading {
+    pub(super) fn measure(&self, elements: &Elements, dmrs: u8) -> Reading {
         let pilots: Vec<Complex32> = layout::pbch_elements(self.pci, true)
-            .zip(references(layout::pbch_dmrs(self.pci, beam.0)))
+            .zip(references(layout::pbch_dmrs(self.pci, dmrs)))
             .map(|((symbol, k), reference)| elements[symbol][k] * reference)
             .collect();
         let [before, after] = [&pilots[..PILOTS], &pilots[pilots.len() - PILOTS..]]
@@ -163,13 +158,7 @@ impl SsbReader {
     }
 
     /// The SSB that carries `bch`, as it would come through `channel`.
-    pub(super) fn rebuild(
-        &self,
-        bch: Bch,
-        beam: Beam,
-        index: u8,
-        channel: &[Complex32],
-    ) -> Elements {
+    pub(super) fn rebuild(&self, bch: Bch, beam: Beam, channel: &[Complex32]) -> Elements {
         let mut elements: Elements =
             std::array::from_fn(|_| vec![Complex32::ZERO; SSB_SUBCARRIERS]);
         for (symbol, signal) in [(0, layout::pss(self.pci)), (2, self.sss)] {
@@ -178,9 +167,9 @@ impl SsbReader {
             }
         }
         let bits = self.code.encode(u64::from(self.scrambler.pack(bch)) << 16);
-        let pairs = bits.chunks(2).zip(self.scrambling(index).chunks(2));
+        let pairs = bits.chunks(2).zip(self.scrambling(beam.index).chunks(2));
         let data = pairs.map(|(bits, c)| qpsk(bits[0] ^ c[0], bits[1] ^ c[1]));
-        let pilots = references(layout::pbch_dmrs(self.pci, beam.0)).map(|pilot| pilot.conj());
+        let pilots = references(layout::pbch_dmrs(self.pci, beam.dmrs)).map(|pilot| pilot.conj());
         let data = layout::pbch_elements(self.pci, false).zip(data);
         for ((symbol, k), value) in data.chain(layout::pbch_elements(self.pci, true).zip(pilots)) {
             elements[symbol][k] = channel[k] * value;

@@ -8,7 +8,8 @@ use phy_common::packed;
 
 use super::ldpc::Encoder;
 use super::polar::Generator;
-use crate::cell::{Cell, SSB_SYMBOLS, SYMBOLS};
+use crate::beams::MAX_BEAMS;
+use crate::cell::{Cell, SYMBOLS};
 use crate::coding::bch::{Bch, Scrambler};
 use crate::coding::polar::Polar;
 use crate::coreset::{Candidate, Coreset};
@@ -17,32 +18,39 @@ use crate::slot::{Block, Slot};
 use crate::{dci, layout};
 
 /// The symbol of a block's first DM-RS.
-const FIRST_DMRS: usize = 2;
+const FIRST_DMRS: u8 = 2;
 
 /// A bit for each of `symbols`.
-pub(super) const fn mask(symbols: Range<usize>) -> u16 {
+const fn mask(symbols: Range<usize>) -> u16 {
     (1 << symbols.end) - (1 << symbols.start)
 }
 
 /// The symbols in which a valid slot is not silent.
 pub(super) fn sounding(cell: &Cell, slot: &Slot) -> u16 {
-    let mut symbols = 0;
-    if cell.has_ssb(slot.sfn, slot.slot) {
-        symbols |= mask(SSB_SYMBOLS);
-    }
-    if slot.block.is_some() || slot.short_message.is_some() {
-        symbols |= mask(0..cell.coreset0().symbols.into());
-    }
-    if let Some(Block { grant, .. }) = &slot.block {
-        symbols |= mask(grant.symbols.first.into()..grant.symbols.end().into());
-    }
-    symbols
+    let ssbs = (cell.ssbs_in(slot.sfn, slot.slot)).map(|index| cell.ssb_case.symbols(index));
+    let dcis = slot.candidates().map(|dci| dci.symbols(cell.coreset0()));
+    let block = slot.block.iter().map(|block| block.grant.symbols.range());
+    (ssbs.chain(dcis).chain(block)).fold(0, |all, symbols| all | mask(symbols))
 }
 
-/// The symbols of a block that hold its DM-RS. Nothing else in the grid shares them.
+/// The symbols of a slot that hold a PBCH: the last three of each SSB.
+#[inline]
+pub(super) fn pbch_symbols(cell: &Cell, slot: &Slot) -> u16 {
+    let ssbs = (cell.ssbs_in(slot.sfn, slot.slot)).map(|index| cell.ssb_case.symbols(index));
+    ssbs.fold(0, |all, ssb| all | mask(ssb.start + 1..ssb.end))
+}
+
+/// The symbols of a block that hold its DM-RS. Only a PBCH can share them.
 #[inline]
 pub(super) fn dmrs_symbols(symbols: Symbols) -> u16 {
-    (symbols.additional_dmrs().iter()).fold(1 << FIRST_DMRS, |all, symbol| all | 1 << symbol)
+    (symbols.dmrs(FIRST_DMRS)).fold(0, |all, symbol| all | 1 << symbol)
+}
+
+/// What sets one beam's PBCH apart.
+struct Pbch {
+    /// Two bits to an octet.
+    scrambling: Vec<u8>,
+    dmrs: Vec<Code>,
 }
 
 pub(super) struct Grid {
@@ -51,9 +59,11 @@ pub(super) struct Grid {
     codes: Vec<Code>,
     bch: Scrambler,
     pbch: Generator,
-    /// Places in `codes`.
+    /// Places in `codes`, counted from the start of the SSB's first symbol.
     pbch_data: Vec<u32>,
-    pbch_dmrs: Vec<(u32, Code)>,
+    pbch_dmrs: Vec<u32>,
+    /// By SSB index.
+    beams: [Pbch; MAX_BEAMS],
     /// For aggregation levels 4, 8 and 16.
     pdcch: [Generator; 3],
     /// By slot and symbol, the bits of the DM-RS, two to an octet and as wide as the carrier.
@@ -67,8 +77,16 @@ pub(super) struct Grid {
 impl Grid {
     pub(super) fn new(cell: Cell) -> Self {
         let (pci, coreset, width) = (cell.pci, cell.coreset0(), cell.subcarriers());
-        let place = |(symbol, k): (usize, usize)| {
-            ((SSB_SYMBOLS.start + symbol) * width + cell.ssb_first_subcarrier() + k) as u32
+        let place =
+            |(symbol, k): (usize, usize)| (symbol * width + cell.ssb_first_subcarrier() + k) as u32;
+        let beam = |index| {
+            let elements = layout::PBCH_BITS / 2;
+            let sequence = pairs(layout::pbch_scrambling(pci)).skip(index * elements);
+            let dmrs = pairs(layout::pbch_dmrs(pci, index as u8)).map(qpsk);
+            Pbch {
+                scrambling: sequence.take(elements).collect(),
+                dmrs: dmrs.take(elements / 3).collect(),
+            }
         };
         let times = (0..cell.spacing.slots_per_frame())
             .flat_map(|slot| (0..SYMBOLS).map(move |symbol| (slot, symbol)));
@@ -78,11 +96,10 @@ impl Grid {
             coreset,
             codes: vec![SILENT; SYMBOLS * width],
             bch: Scrambler::new(pci),
-            pbch: Generator::new(&Polar::for_bch(), layout::pbch_scrambling(pci, 0)),
+            pbch: Generator::new(&Polar::for_bch(), std::iter::repeat(0)),
             pbch_data: layout::pbch_elements(pci, false).map(place).collect(),
-            pbch_dmrs: (layout::pbch_elements(pci, true).map(place))
-                .zip(pairs(layout::pbch_dmrs(pci, 0)).map(qpsk))
-                .collect(),
+            pbch_dmrs: layout::pbch_elements(pci, true).map(place).collect(),
+            beams: std::array::from_fn(beam),
             pdcch: [4, 8, 16].map(|level| {
                 let code = Polar::for_dci(dci::len(coreset), level);
                 Generator::new(&code, layout::pdcch_scrambling(pci))
@@ -115,24 +132,21 @@ impl Grid {
                 codes.fill(SILENT);
             }
         }
-        if symbols & 1 == 1 {
-            if let Some(Block { grant, .. }) = &slot.block {
-                self.put_dci(
-                    slot.slot,
-                    grant.candidate,
-                    dci::pack_grant(grant, self.coreset),
-                );
-            }
-            if let Some(message) = slot.short_message {
-                let dci = dci::pack_short_message(message.bits, self.coreset);
-                self.put_dci(slot.slot, message.candidate, dci);
-            }
-        }
+        // No DCI shares a symbol with a PBCH, so each is wanted whole or not at all.
+        let is_wanted = |candidate: Candidate| symbols >> candidate.first_symbol & 1 == 1;
         if let Some(block) = &slot.block {
+            if is_wanted(block.grant.candidate) {
+                let dci = dci::pack_grant(&block.grant, self.coreset);
+                self.put_dci(slot.slot, block.grant.candidate, dci);
+            }
             self.put_block(slot.slot, block, symbols);
         }
+        if let Some(message) = (slot.short_message).filter(|message| is_wanted(message.candidate)) {
+            let dci = dci::pack_short_message(message.bits, self.coreset);
+            self.put_dci(slot.slot, message.candidate, dci);
+        }
         if self.cell.has_ssb(slot.sfn, slot.slot) {
-            self.put_pbch(slot);
+            self.put_pbchs(slot);
         }
     }
 
@@ -154,7 +168,7 @@ impl Grid {
         let coded = self.pdcch[candidate.aggregation.ilog2() as usize - 2].encode(message);
         let blocks = layout::pdcch_blocks(self.coreset, self.cell.pci, candidate);
         let mut position = 0;
-        for symbol in 0..usize::from(self.coreset.symbols) {
+        for symbol in candidate.symbols(self.coreset) {
             let (origin, dmrs) = (self.origin(symbol), self.dmrs_start(slot, symbol));
             for block in blocks.clone() {
                 let data = packed::read(&coded, position);
@@ -178,36 +192,37 @@ impl Grid {
         // The interleaver gives each element one bit of either half (TS 38.212 5.4.2.2).
         let (firsts, seconds) = self.selected[..coded_bits].split_at(coded_bits / 2);
 
-        let (first_vrb, width) = (usize::from(grant.first_vrb), 12 * usize::from(grant.vrbs));
-        let first_pilot = 6 * match grant.kind {
-            SiKind::Sib1 => first_vrb,
-            SiKind::Message => first_vrb + usize::from(self.cell.coreset0_first_crb()),
-        };
+        let first_crb = usize::from(self.cell.coreset0_first_crb());
+        let first_pilot = 6 * first_crb * usize::from(grant.kind == SiKind::Message);
+        let runs = grant.prb_runs(self.coreset.prb, first_crb);
         let with_dmrs = dmrs_symbols(grant.symbols);
         let mut done = 0;
-        for symbol in usize::from(grant.symbols.first)..usize::from(grant.symbols.end()) {
+        for symbol in grant.symbols.range() {
             let (origin, dmrs) = (self.origin(symbol), self.dmrs_start(slot, symbol));
-            let codes = &mut self.codes[origin + 12 * first_vrb..][..width];
-            if with_dmrs >> symbol & 1 == 1 {
-                let pilots = &self.dmrs[dmrs + first_pilot..];
-                for (codes, &pilot) in codes.as_chunks_mut().0.iter_mut().zip(pilots) {
-                    *codes = [qpsk(pilot), SILENT];
+            for run in runs.clone() {
+                let codes = &mut self.codes[origin + 12 * run.start..origin + 12 * run.end];
+                if with_dmrs >> symbol & 1 == 1 {
+                    let pilots = &self.dmrs[dmrs + first_pilot + 6 * run.start..];
+                    for (codes, &pilot) in codes.as_chunks_mut().0.iter_mut().zip(pilots) {
+                        *codes = [qpsk(pilot), SILENT];
+                    }
+                    continue;
                 }
-                continue;
-            }
-            if symbols >> symbol & 1 == 1 {
-                let bits = firsts[done..].iter().zip(&seconds[done..]);
-                let scrambling = &self.pdsch_scrambling[done..];
-                for (code, ((first, second), c)) in codes.iter_mut().zip(bits.zip(scrambling)) {
-                    *code = qpsk((first | second << 1) ^ c);
+                if symbols >> symbol & 1 == 1 {
+                    let bits = firsts[done..].iter().zip(&seconds[done..]);
+                    let bits = bits.zip(&self.pdsch_scrambling[done..]);
+                    for (code, ((first, second), c)) in codes.iter_mut().zip(bits) {
+                        *code = qpsk((first | second << 1) ^ c);
+                    }
                 }
+                done += 12 * run.len();
             }
-            done += width;
         }
     }
 
+    /// The beams share one codeword, since its payload has no bit of their index.
     #[inline(always)]
-    fn put_pbch(&mut self, slot: &Slot) {
+    fn put_pbchs(&mut self, slot: &Slot) {
         let payload = self.bch.pack(Bch {
             mib: slot.mib,
             sfn_low: slot.sfn as u8 & 15,
@@ -215,13 +230,18 @@ impl Grid {
             k_ssb_high: self.cell.k_ssb >= 16,
         });
         let coded = self.pbch.encode(u64::from(payload) << 16);
-        for (places, word) in self.pbch_data.chunks(32).zip(coded) {
-            for (n, &place) in places.iter().enumerate() {
-                self.codes[place as usize] = qpsk((word >> (2 * n)) as u8);
+        for index in self.cell.ssbs_in(slot.sfn, slot.slot) {
+            let first = self.cell.ssb_case.symbols(index).start * self.cell.subcarriers();
+            let (codes, beam) = (&mut self.codes[first..], &self.beams[usize::from(index)]);
+            let words = self.pbch_data.chunks(32).zip(beam.scrambling.chunks(32));
+            for ((places, scrambling), word) in words.zip(coded) {
+                for (n, (&place, c)) in places.iter().zip(scrambling).enumerate() {
+                    codes[place as usize] = qpsk((word >> (2 * n)) as u8 ^ c);
+                }
             }
-        }
-        for &(place, code) in &self.pbch_dmrs {
-            self.codes[place as usize] = code;
+            for (&place, &code) in self.pbch_dmrs.iter().zip(&beam.dmrs) {
+                codes[place as usize] = code;
+            }
         }
     }
 }

@@ -5,6 +5,7 @@ mod ldpc;
 mod ofdm;
 mod polar;
 mod samples;
+mod shaping;
 
 use std::fmt;
 use std::sync::Arc;
@@ -18,30 +19,34 @@ use phy_common::sample::Sample;
 
 use self::ofdm::Modulator;
 pub use self::samples::Samples;
-use crate::cell::{Cell, SSB_SYMBOLS};
+use self::shaping::Shaper;
+use crate::cell::Cell;
 use crate::error::{Error, require};
 use crate::layout::Timing;
 use crate::slot::{Block, ShortMessage, Slot};
 
-/// The most that slots in flight may claim.
-const IN_FLIGHT_BYTES: usize = 32 << 20;
+/// The most that slots in flight may claim. It holds 136 ms of the widest cell.
+const IN_FLIGHT_BYTES: usize = 128 << 20;
 const MAX_FFT_LEN: usize = 8192;
-const PBCH_SYMBOLS: u16 = grid::mask(SSB_SYMBOLS.start + 1..SSB_SYMBOLS.end);
 
 /// All that the samples depend on, apart from the symbols of the PBCH: the slot's number, whether
-/// it has the SSB, and what it carries.
+/// it has SSBs, and what it carries.
 type Contents = (u8, bool, Option<ShortMessage>, Option<Block>);
 
 /// How to build a [`Transmitter`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
-    /// How many [`Samples`] may be alive at once. They must fit in 32 MiB: 273 of 1024 points.
+    /// How many [`Samples`] may be alive at once. They must fit in 128 MiB: 273 of 4096 points.
     pub in_flight: usize,
     /// Makes the signal at `fft_len` times the spacing instead of the cell's standard rate.
     /// Any multiple of 128 up to 8192 that is larger than the number of subcarriers will do.
     pub fft_len: Option<usize>,
     /// A limit on the instructions used.
     pub vectors: Vectors,
+    /// Whether each symbol fades into the next at the start of the prefix, for an ACLR above 45 dB.
+    /// A slot then joins the one rendered before it, so they must be sent in that order, and none
+    /// is cached.
+    pub shaping: bool,
 }
 
 impl Default for Options {
@@ -50,6 +55,7 @@ impl Default for Options {
             in_flight: 1,
             fft_len: None,
             vectors: Vectors::Auto,
+            shaping: false,
         }
     }
 }
@@ -82,6 +88,7 @@ pub struct Transmitter<S = Complex32> {
     timing: Timing,
     modulator: Box<Modulator>,
     cache: Cache<Contents, S>,
+    shaper: Option<Shaper>,
     /// For what is not cached. No `Samples` holds more than one of these.
     spares: Vec<Buffer<S>>,
     silence: Arc<[S]>,
@@ -129,13 +136,14 @@ impl<S: Sample> Transmitter<S> {
             (1..=IN_FLIGHT_BYTES / bytes).contains(&options.in_flight),
             "in_flight",
             options.in_flight as u64,
-            "at least 1, and no more slots than fit in 32 MiB (273 with an FFT of 1024 points)",
+            "at least 1, and no more slots than fit in 128 MiB (273 with an FFT of 4096 points)",
         )?;
         Ok(Self {
             cell,
             timing,
             modulator: Box::new(Modulator::new(cell, timing, options.vectors)),
             cache: Cache::new(samples, 1),
+            shaper: options.shaping.then(|| Shaper::new(cell, timing)),
             spares: (0..options.in_flight)
                 .map(|_| Buffer::new(samples))
                 .collect(),
@@ -153,7 +161,8 @@ impl<S: Sample> Transmitter<S> {
         if Arc::strong_count(&self.silence) > self.spares.len() {
             return Err(Error::InFlight(self.spares.len()));
         }
-        // Whoever gave up the silence had given up its buffers before, and this makes that visible.
+        // `Samples` drops its buffers before its `silence`. This fence pairs with that drop, so the
+        // buffers now read as free.
         fence(Ordering::Acquire);
 
         let mut samples = Samples {
@@ -163,7 +172,17 @@ impl<S: Sample> Transmitter<S> {
             pbch: None,
             silence: Arc::clone(&self.silence),
         };
-        if samples.sounding != 0 {
+        if let Some(shaper) = &mut self.shaper {
+            let exhausted = Error::InFlight(self.spares.len());
+            let spare = self.spares.iter_mut().find(|spare| spare.is_free());
+            let spare = spare.ok_or(exhausted)?;
+            let body = spare.samples_mut().ok_or(exhausted)?;
+            self.modulator
+                .render(slot, samples.sounding, S::slice(body));
+            samples.sounding = shaper.shape(slot.slot, samples.sounding, body);
+            samples.body = Some(spare.clone());
+            self.counters.block_misses += u64::from(slot.block.is_some());
+        } else if samples.sounding != 0 {
             self.fill(slot, &mut samples)?;
         }
         self.counters.slots += 1;
@@ -178,6 +197,7 @@ impl<S: Sample> Transmitter<S> {
             let buffer = buffer.or_else(|| spares.next()).ok_or(exhausted)?;
             let samples = buffer.samples_mut().ok_or(exhausted)?;
             self.modulator.render(slot, symbols, S::slice(samples));
+            buffer.sounding = symbols;
             Ok(Some(buffer.clone()))
         };
         let has_ssb = self.cell.has_ssb(slot.sfn, slot.slot);
@@ -188,7 +208,7 @@ impl<S: Sample> Transmitter<S> {
                 self.counters.block_hits += blocks;
                 samples.body = Some(body.clone());
                 if has_ssb {
-                    samples.pbch = render(PBCH_SYMBOLS, None)?;
+                    samples.pbch = render(grid::pbch_symbols(&self.cell, slot), None)?;
                 }
             }
             Err(miss) => {

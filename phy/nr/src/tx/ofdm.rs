@@ -3,14 +3,16 @@
 use std::f32::consts::SQRT_2;
 
 use num_complex::Complex32;
+use phy_common::element::{Code, SILENT};
 use phy_common::fft;
 use phy_common::sample::SliceMut;
 use phy_common::transform::{ScaledTransform, element_amplitude, fastest_scaled};
 use phy_common::vector::{turned, vectorised};
 use phy_common::{Vectors, element};
 
-use super::grid::{Grid, dmrs_symbols};
-use crate::cell::{Cell, SSB_SYMBOLS, SYMBOLS};
+use super::grid::{Grid, dmrs_symbols, pbch_symbols};
+use crate::beams::SSB_SUBCARRIERS;
+use crate::cell::{Cell, SYMBOLS};
 use crate::layout::{self, SYNC_LEN, SYNC_SUBCARRIERS, Timing};
 use crate::slot::Slot;
 
@@ -26,8 +28,10 @@ pub(super) struct Modulator {
     grid: Grid,
     /// By slot of the subframe, and by symbol.
     phases: Vec<[Complex32; SYMBOLS]>,
-    /// The symbols of the PSS and the SSS, and their samples without the prefix.
-    sync: [(usize, Vec<Complex32>); 2],
+    /// The slot and symbol of each PSS and SSS, and its samples without the prefix.
+    sync: Vec<((u8, usize), Vec<Complex32>)>,
+    /// Room for one part of a symbol that has two levels, and for its samples.
+    part: (Vec<Code>, Vec<Complex32>),
 }
 
 impl Modulator {
@@ -36,12 +40,19 @@ impl Modulator {
         let (instructions, transform) =
             fastest_scaled(vectors, cell.subcarriers(), timing.fft_len, amplitude);
         let phase = |slot, symbol| turned(timing.compensation(cell.frequency_hz, slot, symbol));
-        let sync = [(0, layout::pss(cell.pci)), (2, layout::sss(cell.pci))].map(|(n, signal)| {
-            let symbol = SSB_SYMBOLS.start + n;
-            (
-                symbol,
-                waveform(&cell, timing.fft_len, signal, phase(0, symbol) * amplitude),
-            )
+        let signals = [(0, layout::pss(cell.pci)), (2, layout::sss(cell.pci))];
+        let sync = cell.beams.indices().flat_map(|index| {
+            let (slot, first) = (
+                cell.ssb_case.slot(index),
+                cell.ssb_case.symbols(index).start,
+            );
+            signals.map(|(n, signal)| {
+                let gain = phase(slot, first + n) * amplitude;
+                (
+                    (slot, first + n),
+                    waveform(&cell, timing.fft_len, signal, gain),
+                )
+            })
         });
         Self {
             amplitude,
@@ -54,7 +65,11 @@ impl Modulator {
             phases: (0..cell.spacing.slots_per_subframe())
                 .map(|slot| std::array::from_fn(|symbol| phase(slot, symbol)))
                 .collect(),
-            sync,
+            sync: sync.collect(),
+            part: (
+                vec![SILENT; cell.subcarriers()],
+                vec![Complex32::ZERO; timing.fft_len],
+            ),
         }
     }
 
@@ -76,33 +91,40 @@ impl Modulator {
     #[inline(always)]
     fn modulate(&mut self, slot: &Slot, symbols: u16, mut target: SliceMut) {
         self.grid.encode(slot, symbols);
-        let phases = &self.phases[usize::from(slot.slot) % self.phases.len()];
+        let phases = self.phases[usize::from(slot.slot) % self.phases.len()];
         let boosted = (slot.block.as_ref()).map_or(0, |block| dmrs_symbols(block.grant.symbols));
-        let has_ssb = self.cell.has_ssb(slot.sfn, slot.slot);
-        let timing = self.timing;
+        let (with_pbch, timing) = (pbch_symbols(&self.cell, slot), self.timing);
         for symbol in (0..SYMBOLS).filter(|symbol| symbols >> symbol & 1 == 1) {
             let place = timing.symbol_start(symbol)..timing.symbol_start(symbol + 1);
             let mut body = target.part(place.end - timing.fft_len..place.end);
-            let codes = self.grid.symbol(symbol);
-            if element::all_silent(codes) {
-                body.silence();
-            } else {
-                let gain = if boosted >> symbol & 1 == 1 {
-                    SQRT_2
-                } else {
-                    1.0
-                };
-                self.transform.transform_scaled(
-                    codes,
-                    phases[symbol] * gain,
-                    body.part(0..timing.fft_len),
-                );
+            let (codes, whole) = (self.grid.symbol(symbol), body.part(0..timing.fft_len));
+            match (boosted >> symbol & 1, with_pbch >> symbol & 1) {
+                _ if element::all_silent(codes) => body.silence(),
+                (0, _) => (self.transform).transform_scaled(codes, phases[symbol], whole),
+                (_, 0) => (self.transform).transform_scaled(codes, phases[symbol] * SQRT_2, whole),
+                _ => self.modulate_two_levels(symbol, phases[symbol], whole),
             }
-            if let Some((_, sync)) = self.sync.iter().find(|sync| has_ssb && sync.0 == symbol) {
+            if with_pbch != 0
+                && let Some((_, sync)) = self.sync.iter().find(|sync| sync.0 == (slot.slot, symbol))
+            {
                 body.add(sync);
             }
             target.part(place).repeat_from(timing.fft_len);
         }
+    }
+
+    /// A symbol with a PBCH and, 3 dB above it, the DM-RS of a block beside the SSB.
+    fn modulate_two_levels(&mut self, symbol: usize, phase: Complex32, mut body: SliceMut) {
+        let (codes, (part, samples)) = (self.grid.symbol(symbol), &mut self.part);
+        let first = self.cell.ssb_first_subcarrier();
+        let ssb = first..first + SSB_SUBCARRIERS;
+        part.copy_from_slice(codes);
+        part[ssb.clone()].fill(SILENT);
+        (self.transform).transform_scaled(part, phase * SQRT_2, body.part(0..samples.len()));
+        part.fill(SILENT);
+        part[ssb.clone()].copy_from_slice(&codes[ssb]);
+        (self.transform).transform_scaled(part, phase, SliceMut::Cf32(samples));
+        body.add(samples);
     }
 }
 

@@ -8,7 +8,6 @@ use num_complex::Complex32;
 use phy_common::buffer::Buffer;
 use phy_common::sample::{Chunk, Sample, runs};
 
-use super::PBCH_SYMBOLS;
 use crate::cell::SYMBOLS;
 use crate::layout::Timing;
 
@@ -19,7 +18,7 @@ pub struct Samples<S = Complex32> {
     /// The symbols that are not silent. No others are ever written to a buffer.
     pub(super) sounding: u16,
     pub(super) body: Option<Buffer<S>>,
-    /// Replaces the symbols of the PBCH, which differs in every frame.
+    /// Replaces the symbols of the PBCH, which differs in every frame. Its `sounding` names them.
     pub(super) pbch: Option<Buffer<S>>,
     /// A slot of zeros, whose clones also count the slots in flight. It comes last, so that it is
     /// given up after the buffers.
@@ -63,7 +62,7 @@ impl<S: Sample> Samples<S> {
 
     /// The stretches of the slot that lie in one buffer, or are silent.
     fn runs(&self) -> impl Iterator<Item = (Range<usize>, Option<&Buffer<S>>)> {
-        let replaced = if self.pbch.is_some() { PBCH_SYMBOLS } else { 0 };
+        let replaced = self.pbch.as_ref().map_or(0, |pbch| pbch.sounding);
         runs(SYMBOLS, [self.sounding, replaced]).map(move |Range { start: first, end }| {
             let buffer = match (self.sounding >> first & 1, replaced >> first & 1) {
                 (0, _) => None,

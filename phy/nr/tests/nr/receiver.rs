@@ -5,21 +5,7 @@ use phy_common::channel::{Channel, Noise};
 use warncast_phy_nr::rx::{Diagnosis, Obstacle, Receiver};
 use warncast_phy_nr::{Block, Cell, Complex32, Grant, Options, SiKind, Slot, Transmitter};
 
-use crate::support::{block, busy, grant, hear, hear_cell, idle, on_air, render};
-
-fn busy_slots(cell: &Cell, first_frame: u64, frames: u64, seed: u64) -> Vec<Slot> {
-    let (per_frame, mut random) = (
-        u64::from(cell.spacing.slots_per_frame()),
-        Rng::with_seed(seed),
-    );
-    let times = first_frame * per_frame..(first_frame + frames) * per_frame;
-    let mut slots: Vec<Slot> = times.map(|time| busy(cell, time, &mut random)).collect();
-    // No SI message can be read before SIB1, for which the first slot stands here.
-    slots[0]
-        .block
-        .take_if(|block| block.grant.kind == SiKind::Message);
-    slots
-}
+use crate::support::{block, busy_slots, grant, hear, hear_cell, idle, on_air, render};
 
 fn idle_samples(cell: &Cell, frames: u64, change: impl Fn(&mut Slot)) -> Vec<Complex32> {
     let times = 0..frames * u64::from(cell.spacing.slots_per_frame());
@@ -34,8 +20,8 @@ fn every_slot_comes_through_noise_an_echo_and_wrong_clocks() {
     for seed in 0..8 {
         let (pci, step) = (random.u16(..1008), random.u64(..100));
         let cell = match seed % 2 {
-            0 => Cell::n3(pci).tuned(1_820_000_000 + 100_000 * step),
-            _ => Cell::n78(pci).tuned(3_510_000_000 + 30_000 * step),
+            0 => Cell::n3(pci).tuned(1_820_000_000 + 100_000 * step, 48, |_| true),
+            _ => Cell::n78(pci).tuned(3_510_000_000 + 30_000 * step, 48, |_| true),
         };
         let cell = Cell {
             ssb_period_frames: 1 + (seed / 2 % 2) as u8,

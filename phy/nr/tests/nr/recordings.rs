@@ -6,7 +6,7 @@ use phy_common::fft;
 use serde_json::Value;
 use warncast_phy_nr::rx::Receiver;
 use warncast_phy_nr::{
-    Block, Candidate, Cell, Complex32, Grant, Options, ShortMessage, SiKind, Slot, Spacing,
+    Block, Candidate, Cell, Complex32, Duplex, Grant, Options, ShortMessage, SiKind, Slot, Spacing,
     Symbols, Tdd, Transmitter, Vectors,
 };
 
@@ -30,26 +30,29 @@ fn octets(value: &Value) -> Vec<u8> {
 
 fn cell(notes: &Value) -> Cell {
     let (ssb, tdd) = (&notes["ssb"], &notes["tdd"]);
+    let pattern = || Tdd {
+        period_slots: 2 * number::<u8>(&tdd["period_ms"]),
+        downlink_slots: number(&tdd["dl_slots"]),
+        downlink_symbols: number(&tdd["dl_symbols"]),
+        uplink_slots: number(&tdd["ul_slots"]),
+        uplink_symbols: number(&tdd["ul_symbols"]),
+    };
+    let usual = match tdd.is_object() {
+        false => Cell::n3(0),
+        true => Cell {
+            duplex: Duplex::Tdd(pattern(), None),
+            ..Cell::n78(0)
+        },
+    };
     Cell {
         pci: number(&notes["pci"]),
-        spacing: if notes["scs_khz"] == 15 {
-            Spacing::Khz15
-        } else {
-            Spacing::Khz30
-        },
         prb: number(&notes["prb"]),
         frequency_hz: number(&notes["frequency_hz"]),
         offset_to_point_a: number(&ssb["offset_to_point_a"]),
         k_ssb: number(&ssb["k_ssb"]),
         ssb_period_frames: number::<u8>(&ssb["period_ms"]) / 10,
         coreset0_index: number(&notes["coreset0"]["index"]),
-        tdd: tdd.is_object().then(|| Tdd {
-            period_slots: 2 * number::<u8>(&tdd["period_ms"]),
-            downlink_slots: number(&tdd["dl_slots"]),
-            downlink_symbols: number(&tdd["dl_symbols"]),
-            uplink_slots: number(&tdd["ul_slots"]),
-            uplink_symbols: number(&tdd["ul_symbols"]),
-        }),
+        ..usual
     }
 }
 
@@ -58,6 +61,7 @@ fn add_transmission(slot: &mut Slot, note: &Value) {
     let candidate = Candidate {
         aggregation: number(&note["aggregation"]),
         first_cce: number(&note["first_cce"]),
+        first_symbol: 0,
     };
     if note["kind"] == "short" {
         let bits = number(&dci["short_message"]);
@@ -73,10 +77,12 @@ fn add_transmission(slot: &mut Slot, note: &Value) {
         candidate,
         first_vrb: number(&pdsch["first_vrb"]),
         vrbs: number(&pdsch["vrbs"]),
+        interleaved: false,
         time_row: number(&dci["time_row"]),
         symbols: Symbols {
             first: number(&pdsch["first_symbol"]),
             count: number(&pdsch["symbols"]),
+            type_b: false,
         },
         mcs: number(&dci["mcs"]),
         rv: number(&dci["rv"]),
@@ -219,6 +225,7 @@ fn the_receiver_reads_all_four_recordings_with_and_without_their_frequency() {
             Some(Symbols {
                 first: number(&row["first_symbol"]),
                 count: number(&row["symbols"]),
+                type_b: false,
             })
         };
         let rows: Vec<_> = notes["time_rows"]

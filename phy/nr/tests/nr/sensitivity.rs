@@ -29,6 +29,7 @@ fn measure(cell: fn(u16) -> Cell, snr_db: f64, recordings: u64) -> Shares {
             .collect();
         for slot in &mut slots[per_frame + 1..][..5] {
             let candidate = Candidate {
+                first_symbol: 0,
                 aggregation: 4,
                 first_cce: 8,
             };

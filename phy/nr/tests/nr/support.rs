@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use phy_common::channel::Channel;
-use warncast_phy_nr::rx::{Diagnosis, Event, FoundCell, HeardSlot, Receiver};
+use warncast_phy_nr::rx::{Common, Diagnosis, Event, FoundCell, HeardSlot, Receiver};
 use warncast_phy_nr::{
     Block, Candidate, Cell, Complex32, Grant, ShortMessage, SiKind, Slot, Spacing, Symbols,
     Transmitter,
@@ -15,6 +15,7 @@ pub fn idle(cell: &Cell, time: u64) -> Slot {
         | u32::from(cell.spacing == Spacing::Khz30) << 16
         | u32::from(cell.k_ssb & 15) << 12
         | u32::from(cell.coreset0_index) << 7
+        | u32::from(cell.search_space0.0) << 3
         | 1 << 2;
     Slot {
         sfn,
@@ -31,9 +32,11 @@ pub fn grant(mcs: u8, first_vrb: u8, vrbs: u8) -> Grant {
         candidate: Candidate {
             aggregation: 8,
             first_cce: 0,
+            first_symbol: 0,
         },
         first_vrb,
         vrbs,
+        interleaved: false,
         time_row: 0,
         symbols: Symbols::default_row(0).unwrap(),
         mcs,
@@ -57,6 +60,7 @@ pub fn busy(cell: &Cell, time: u64, random: &mut Rng) -> Slot {
         Candidate {
             aggregation,
             first_cce: aggregation * random.u8(..4),
+            first_symbol: 0,
         }
     };
     let mut attempts = (0..1000).map(|_| {
@@ -85,6 +89,20 @@ pub fn busy(cell: &Cell, time: u64, random: &mut Rng) -> Slot {
     attempts
         .find(|slot| slot.validate(cell).is_ok())
         .unwrap_or(idle(cell, time))
+}
+
+pub fn busy_slots(cell: &Cell, first_frame: u64, frames: u64, seed: u64) -> Vec<Slot> {
+    let (per_frame, mut random) = (
+        u64::from(cell.spacing.slots_per_frame()),
+        Rng::with_seed(seed),
+    );
+    let times = first_frame * per_frame..(first_frame + frames) * per_frame;
+    let mut slots: Vec<Slot> = times.map(|time| busy(cell, time, &mut random)).collect();
+    // No SI message can be read before SIB1.
+    if let Some(first) = slots.iter_mut().find_map(|slot| slot.block.as_mut()) {
+        first.grant.kind = SiKind::Sib1;
+    }
+    slots
 }
 
 pub fn render(transmitter: &mut Transmitter, slots: &[Slot]) -> Vec<Complex32> {
@@ -127,7 +145,8 @@ impl Heard {
     pub fn contents(&self, cell: &Cell) -> Vec<Slot> {
         let contents = |heard: &HeardSlot| {
             let idle = idle(cell, heard.time);
-            let has_ssb = cell.has_ssb(idle.sfn, idle.slot);
+            let followed = self.cells[0].ssb_index;
+            let has_ssb = cell.ssbs_in(idle.sfn, idle.slot).any(|ssb| ssb == followed);
             Slot {
                 mib: if has_ssb {
                     heard.mib.unwrap_or_default()
@@ -160,7 +179,11 @@ pub fn hear(
             match event {
                 Event::Cell(cell) => {
                     cells.push(cell);
-                    receiver.configure(offset_to_point_a, time_rows);
+                    receiver.configure(&Common {
+                        offset_to_point_a,
+                        time_rows: time_rows.to_vec(),
+                        dci_symbols: 1,
+                    });
                 }
                 Event::Slot(slot) => slots.push(slot),
                 _ => losses += 1,

@@ -18,6 +18,7 @@ fn transmitter(cell: Cell, fft_len: usize, vectors: Vectors, in_flight: usize) -
         in_flight,
         fft_len: Some(fft_len),
         vectors,
+        shaping: false,
     };
     Transmitter::with_options(cell, options).unwrap()
 }
@@ -142,6 +143,7 @@ fn a_slot_that_cannot_be_sent_is_refused_with_the_cause() {
         let candidate = Candidate {
             aggregation: 4,
             first_cce,
+            first_symbol: 0,
         };
         let slot = Slot {
             block: Some(block(grant, &mut Rng::with_seed(5))),

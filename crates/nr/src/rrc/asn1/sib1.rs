@@ -158,4 +158,23 @@ sequences! {
         pub n311: Enumerated<7>,
         pub t319: Enumerated<7>,
     }
+
+    /// `uac-BarringInfo`, as far as it is written. It is never read.
+    struct Barring {
+        pub for_all_networks: Option<List<BarredCategory, 1, 63>>,
+        pub by_network: Option<()>,
+        pub sets: List<BarringSet, 1, 8>,
+        pub for_delay_tolerant: Option<()>,
+    }
+
+    struct BarredCategory {
+        pub category: Int<1, 63>,
+        pub set: Int<1, 8>,
+    }
+
+    struct BarringSet {
+        pub factor: Enumerated<15>,
+        pub time: Enumerated<7>,
+        pub identities: Int<0, 0x7f>,
+    }
 }

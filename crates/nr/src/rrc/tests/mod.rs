@@ -7,7 +7,8 @@ use serde_json::Value;
 use warning::{Key, MessageId, Plmn, Serial};
 
 use super::*;
-use crate::Band;
+use crate::layout::Layout;
+use crate::{Band, Config};
 
 const KEY: Key = Key {
     message_id: MessageId(0x1100),
@@ -18,6 +19,7 @@ const ACCESS: Access = Access {
     tac: 0xab_cdef,
     cell_id: 0xf_1234_5678,
     q_rx_lev_min: -65,
+    bars_signalling: true,
 };
 
 fn pycrate(arguments: &[&str], input: &str) -> Option<Vec<Value>> {
@@ -38,9 +40,26 @@ fn entries(period_ms: u32, sibs: &[u8]) -> Vec<SiEntry> {
     sibs.iter().map(entry).collect()
 }
 
+fn layout(band: Band) -> Layout {
+    let mut config = Config::default();
+    config.cell.band = Some(band);
+    config.layout().unwrap()
+}
+
+fn idle_sib1(layout: &Layout, access: &Access, cycle_ms: u32) -> Result<Vec<u8>, Error> {
+    let paging = PagingConfig {
+        cycle_ms,
+        frame_step: 1,
+        frame_offset: 0,
+        occasions: 1,
+        first_monitored: Vec::new(),
+    };
+    sib1(layout, access, &paging, SearchSpaces::default())
+}
+
 /// A cell's SIB1 with all three warning SIBs listed.
 fn full_sib1(band: Band) -> Vec<u8> {
-    let idle = sib1(&band.cell(1), band, &ACCESS, 640).unwrap();
+    let idle = idle_sib1(&layout(band), &ACCESS, 640).unwrap();
     extend_sib1(&idle, 20, &entries(80, &WARNING_SIBS)).unwrap()
 }
 

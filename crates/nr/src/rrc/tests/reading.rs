@@ -6,6 +6,15 @@ use super::*;
 use crate::handset::{NrHandset, Received};
 use scheduler::Handset;
 
+/// The slots of an identity's paging occasion on the cell's first beam.
+fn slots_of(sib1: &Sib1, identity: u16) -> Option<std::ops::Range<u32>> {
+    let ssb = sib1.beams.indices().next()?;
+    Some(
+        sib1.occasion_of(identity, Beam { ssb, ..Beam::FIRST })?
+            .slots,
+    )
+}
+
 #[test]
 fn the_mib_and_sib1_of_four_recordings_say_what_their_labels_do() {
     for name in ["foreign-n3", "foreign-n78", "phy-n3", "phy-n78"] {
@@ -23,7 +32,7 @@ fn the_mib_and_sib1_of_four_recordings_say_what_their_labels_do() {
             spacing: read.spacing,
             k_ssb,
             coreset0_index: read.coreset0_index,
-            ..Band::N3.cell(0)
+            ..phy_nr::Cell::n3(0)
         };
         assert_eq!(hex::encode(mib(&cell, false, read.sfn + 15)), ssb["mib"]);
 
@@ -46,6 +55,7 @@ fn the_mib_and_sib1_of_four_recordings_say_what_their_labels_do() {
             Some(Symbols {
                 first: number(&row["first_symbol"]),
                 count: number(&row["symbols"]),
+                type_b: false,
             })
         });
         assert_eq!(sib1.time_rows, Vec::from_iter(rows));
@@ -56,9 +66,9 @@ fn the_mib_and_sib1_of_four_recordings_say_what_their_labels_do() {
             uplink_slots: number(&tdd["ul_slots"]),
             uplink_symbols: number(&tdd["ul_symbols"]),
         });
-        assert_eq!(sib1.tdd, Vec::from_iter(tdd));
+        assert!(sib1.duplex.patterns().eq(tdd));
         let slot = 5 * u32::from(sib1.spacing.slots_per_frame());
-        assert_eq!(sib1.occasion_of(128 + 5), Some(slot..slot + 1));
+        assert_eq!(slots_of(&sib1, 128 + 5), Some(slot..slot + 1));
     }
 }
 
@@ -73,7 +83,7 @@ fn any_sib1_of_pycrate_is_read_and_extended_bit_for_bit() {
         assert_eq!(sib1.paging.cycle_ms, case["cycle_ms"]);
         assert_eq!(sib1.ssb_period_ms, case["ssb_period_ms"]);
         for identity in [0, 777, u16::MAX] {
-            let slots = sib1.occasion_of(identity).unwrap_or_default();
+            let slots = slots_of(&sib1, identity).unwrap_or_default();
             assert!(slots.end <= 2 * sib1.cycle_slots());
         }
 
@@ -112,18 +122,18 @@ fn paging_occasions_follow_the_search_space_and_skip_the_uplink() {
         occasions: 2,
         ..sib1.paging
     };
-    assert_eq!(sib1.occasion_of(0), Some(63 * 20..63 * 20 + 1));
-    assert_eq!(sib1.occasion_of(16 + 2), Some(7 * 20 + 1..7 * 20 + 2));
+    assert_eq!(slots_of(&sib1, 0), Some(63 * 20..63 * 20 + 1));
+    assert_eq!(slots_of(&sib1, 16 + 2), Some(7 * 20 + 1..7 * 20 + 2));
     sib1.paging.first_monitored = vec![7, 8];
-    assert_eq!(sib1.occasion_of(1), Some(3 * 20 + 7..3 * 20 + 8));
-    assert_eq!(sib1.occasion_of(16 + 1), Some(3 * 20 + 10..3 * 20 + 11));
+    assert_eq!(slots_of(&sib1, 1), Some(3 * 20 + 7..3 * 20 + 8));
+    assert_eq!(slots_of(&sib1, 16 + 1), Some(3 * 20 + 10..3 * 20 + 11));
     // Search space 0 has nothing in odd frames.
     sib1.paging_monitoring = Some(Monitoring::AsSib1);
-    assert_eq!(sib1.occasion_of(1), None);
+    assert_eq!(slots_of(&sib1, 1), None);
     sib1.paging.frame_offset = 0;
-    assert_eq!(sib1.occasion_of(1), Some(4 * 20..4 * 20 + 2));
+    assert_eq!(slots_of(&sib1, 1), Some(4 * 20..4 * 20 + 2));
     sib1.paging_monitoring = None;
-    assert_eq!(sib1.occasion_of(1), None);
+    assert_eq!(slots_of(&sib1, 1), None);
 }
 
 #[test]

@@ -8,11 +8,8 @@ use super::*;
 #[test]
 fn pycrate_reads_every_message() {
     let messages = [
-        ("bch", mib(&Band::N78.cell(1), true, 1008).to_vec()),
-        (
-            "si",
-            sib1(&Band::N3.cell(1), Band::N3, &ACCESS, 320).unwrap(),
-        ),
+        ("bch", mib(&layout(Band::N78).cell, true, 1008).to_vec()),
+        ("si", idle_sib1(&layout(Band::N3), &ACCESS, 320).unwrap()),
         ("si", full_sib1(Band::N78)),
         ("si", sib6(KEY, WarningType(0x0380))),
         ("si", encode_segment(&segment(7, true, 2, 0)).unwrap()),
@@ -58,6 +55,11 @@ fn pycrate_reads_every_message() {
         (n3, up, "frequencyInfoUL/absoluteFrequencyPointA", json!(348_564)),
         (n3, rach, "prach-RootSequenceIndex", json!({"l839": 1})),
         (n3, rach, "rach-ConfigGeneric/ra-ResponseWindow", json!("sl10")),
+        (n3, rach, "rach-ConfigGeneric/msg1-FrequencyStart", json!(4)),
+        (n3, "", "uac-BarringInfo", json!({
+            "uac-BarringForCommon": [{"accessCategory": 3, "uac-barringInfoSetIndex": 1}],
+            "uac-BarringInfoSetList": [{"uac-BarringFactor": "p00", "uac-BarringTime": "s512",
+                                        "uac-BarringForAccessIdentity": 0x7f}]})),
         (n3, cell, "ssb-PeriodicityServingCell", json!("ms10")),
         (n3, "", "ue-TimersAndConstants/t311", json!("ms30000")),
         (n78, down, "frequencyInfoDL/frequencyBandList", json!([{"freqBandIndicatorNR": 78}])),
@@ -75,7 +77,7 @@ fn pycrate_reads_every_message() {
         let path = format!("{group}/{field}");
         assert_eq!(sib1.pointer(&path), Some(&expected), "{path}");
     }
-    assert!(n3.get("si-SchedulingInfo").is_none());
+    assert!(n3.get("si-SchedulingInfo").is_none() && n3.get("ims-EmergencySupport").is_none());
 
     let sibs = "/c1/systemInformation/criticalExtensions/systemInformation/sib-TypeAndInfo";
     let expected = [
@@ -90,6 +92,57 @@ fn pycrate_reads_every_message() {
     ];
     for (message, expected) in read[3..].iter().zip(&expected) {
         assert_eq!(message.pointer(sibs), Some(expected));
+    }
+}
+
+#[test]
+fn pycrate_reads_beams_two_patterns_paging_and_the_second_search_space() {
+    let config: Config = toml::from_str(
+        "cell = { band = 77, bandwidth_mhz = 100, beams = [0, 1, 2, 3, 6], \
+                  tdd_pattern = 'DDDSUUDDDD', special_slot = '6:4:4', access_barring = false }",
+    )
+    .unwrap();
+    let paging = PagingConfig {
+        cycle_ms: 640,
+        frame_step: 4,
+        frame_offset: 3,
+        occasions: 2,
+        first_monitored: Vec::new(),
+    };
+    let spaces = SearchSpaces {
+        paging_with_sib1: true,
+        si_slots: Some((6, 7)),
+    };
+    let access = Access {
+        bars_signalling: false,
+        ..ACCESS
+    };
+    let octets = sib1(&config.layout().unwrap(), &access, &paging, spaces).unwrap();
+    let Some(read) = pycrate(&["decode"], &format!("si {}\n", hex::encode(octets))) else {
+        return;
+    };
+    let sib1 = &read[0]["c1"]["systemInformationBlockType1"];
+    assert!(sib1.get("uac-BarringInfo").is_none());
+    let pdcch = "downlinkConfigCommon/initialDownlinkBWP/pdcch-ConfigCommon/setup";
+    #[rustfmt::skip]
+    let facts = [
+        ("ssb-PositionsInBurst", "inOneGroup", json!(0b1111_0010)),
+        ("tdd-UL-DL-ConfigurationCommon/pattern1", "dl-UL-TransmissionPeriodicity-v1530", json!("ms3")),
+        ("tdd-UL-DL-ConfigurationCommon/pattern1", "nrofDownlinkSymbols", json!(6)),
+        ("tdd-UL-DL-ConfigurationCommon", "pattern2",
+            json!({"dl-UL-TransmissionPeriodicity": "ms2", "nrofDownlinkSlots": 4,
+                   "nrofDownlinkSymbols": 0, "nrofUplinkSlots": 0, "nrofUplinkSymbols": 0})),
+        ("downlinkConfigCommon", "pcch-Config",
+            json!({"defaultPagingCycle": "rf64", "nAndPagingFrameOffset": {"quarterT": 3}, "ns": "two"})),
+        ("downlinkConfigCommon/initialDownlinkBWP", "genericParameters/locationAndBandwidth", json!(1099)),
+        (pdcch, "pagingSearchSpace", json!(0)),
+        (pdcch, "searchSpaceOtherSystemInformation", json!(2)),
+        (pdcch, "commonSearchSpaceList/1/monitoringSlotPeriodicityAndOffset", json!({"sl10": 6})),
+        (pdcch, "commonSearchSpaceList/1/duration", json!(7)),
+    ];
+    for (group, field, expected) in facts {
+        let path = format!("/servingCellConfigCommon/{group}/{field}");
+        assert_eq!(sib1.pointer(&path), Some(&expected), "{path}");
     }
 }
 
@@ -129,14 +182,14 @@ fn the_size_of_a_segment_is_known_without_encoding_it() {
 
 #[test]
 fn what_a_message_cannot_carry_is_refused_by_name() {
-    let cell = Band::N3.cell(1);
-    let idle = sib1(&cell, Band::N3, &ACCESS, 320).unwrap();
-    let with = |access| sib1(&cell, Band::N3, &access, 320);
+    let cell = layout(Band::N3);
+    let idle = idle_sib1(&cell, &ACCESS, 320).unwrap();
+    let with = |access| idle_sib1(&cell, &access, 320);
     #[rustfmt::skip]
     let refusals = [
         (with(Access { tac: 1 << 24, ..ACCESS }), "tac"),
         (with(Access { cell_id: u64::MAX, ..ACCESS }), "cell_id"),
-        (sib1(&cell, Band::N3, &ACCESS, 100), "cycle_ms"),
+        (idle_sib1(&cell, &ACCESS, 100), "cycle_ms"),
         (extend_sib1(&idle, 7, &entries(80, &[8])), "the SI window"),
         (extend_sib1(&idle, 10, &entries(90, &[8])), "period_ms"),
         (extend_sib1(&idle, 10, &entries(80, &[2])), "an added SIB"),

@@ -1,18 +1,18 @@
-//! Checks every slot against the standard and the cell's promises. It knows only what is on air
-//! and the cell file.
+//! Checks every slot against the standard and the cell's promises. It knows only what is on air,
+//! on which beam, and the cell file.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use phy_nr::SiKind;
+use phy_nr::{Block, SiKind, Slot};
 use proptest::prelude::*;
-use proptest::sample::select;
-use scheduler::rrc::PAGING_CYCLES_MS;
 use scheduler_trial::{Audit, SegmentOrder};
 
+use super::places::Places;
+use crate::Config;
+use crate::handset::NrHandset;
 use crate::rrc::{self, Message, Mib, Sib, Sib1, WARNING_SIBS};
 use crate::schedule::{Downlink, Plan, Timetable};
-use crate::{Band, Config};
 
 /// TS 38.214 table 5.1.3.2-1 in octets, from SIB6 upwards.
 const SIZES: [usize; 81] = [
@@ -25,49 +25,59 @@ const SIZES: [usize; 81] = [
 pub struct NrAudit {
     downlink: Downlink,
     config: Config,
+    /// The SSB index of the one beam that the trial's handsets hear.
+    ssb: u8,
+    places: Places,
     decoded: HashMap<Vec<u8>, Message>,
-    /// The SIB1 of this period, once it has been sent.
-    sib1: Option<Sib1>,
-    /// Whether the last frame had a short message.
-    paged: bool,
-    /// By SIB: what the open window has carried, and with which redundancy versions.
-    windows: [Option<(Message, Vec<u8>)>; 3],
+    /// The SIB1 of this period, once it has been sent, and the slots that wait for it.
+    sib1: Option<Arc<Sib1>>,
+    waiting: Vec<(Plan, Slot)>,
+    /// The beams that have had SIB1 in these two frames.
+    had_sib1: u8,
+    /// By SIB.
+    windows: [OpenWindow; 3],
     /// SIB8's place in the latest SIB1.
     cmas_entry: Option<usize>,
 }
 
+/// What a window has had so far.
+#[derive(Default)]
+struct OpenWindow {
+    occasions: usize,
+    message: Option<Message>,
+    /// By SSB index.
+    versions: [Vec<u8>; 8],
+}
+
 impl Audit for NrAudit {
     type Timetable = Timetable;
-    type Config = Config;
+    /// A cell, and which of its beams the handsets hear, counted round from its first.
+    type Config = (Config, usize);
 
-    fn any_cell(periods: &'static [u32]) -> impl Strategy<Value = Config> {
-        let broadcast = (select(periods), select(&[0.4, 0.4, 0.2, 0.93]), 1..=4u8);
-        let cell = (
-            select(&Band::ALL),
-            select(&PAGING_CYCLES_MS),
-            0..1008u16,
-            broadcast,
-        );
-        cell.prop_map(|(band, cycle_ms, pci, broadcast)| {
-            let mut config = super::config(band, cycle_ms);
-            config.cell.pci = pci;
-            let b = &mut config.broadcast;
-            (b.period_ms, b.max_code_rate, b.transmissions) = broadcast;
-            config
-        })
+    fn any_cell(periods: &'static [u32]) -> impl Strategy<Value = Self::Config> {
+        (super::cells::any_cell(periods), 0..8usize)
     }
 
-    fn open(config: &Config) -> Option<(Arc<Timetable>, Self)> {
+    fn open((config, turn): &Self::Config) -> Option<(Arc<Timetable>, Self)> {
+        let (timetable, downlink) = (config.timetable().ok()?, config.downlink().ok()?);
         let audit = Self {
-            downlink: config.downlink().ok()?,
+            downlink,
             config: config.clone(),
+            ssb: downlink.cell.beams.indices().cycle().nth(*turn)?,
+            places: Places::new(downlink.cell, &config.paging),
             decoded: HashMap::new(),
             sib1: None,
-            paged: false,
+            waiting: Vec::new(),
+            had_sib1: 0,
             windows: Default::default(),
             cmas_entry: None,
         };
-        Some((config.timetable().ok()?, audit))
+        Some((timetable, audit))
+    }
+
+    fn handset(&self, timetable: &Timetable, identity: u16) -> NrHandset {
+        let beam = timetable.beams().iter().find(|beam| beam.ssb == self.ssb);
+        NrHandset::camped(identity, *beam.unwrap(), timetable.idle_sib1())
     }
 
     fn promised_ms(&self, segments: u64) -> u64 {
@@ -80,83 +90,134 @@ impl Audit for NrAudit {
     }
 
     fn check(&mut self, time: u64, plan: &Plan, order: &mut SegmentOrder) {
-        let slot = self.downlink.slot(plan);
-        slot.validate(&self.downlink.cell).unwrap();
+        let (slot, cell) = (self.downlink.slot(plan), self.downlink.cell);
+        slot.validate(&cell).unwrap();
         assert_eq!(Mib::decode(slot.mib).unwrap().sfn, slot.sfn & !15);
-        let bits = slot.short_message.map(|message| message.bits);
-        if slot.slot == 0 {
-            self.sib1.take_if(|_| slot.sfn.is_multiple_of(16));
-            self.paged = bits == Some(0x40);
-        } else {
-            assert_eq!(bits, None, "only slot 0 is a paging occasion");
+        if slot.slot == 0 && slot.sfn.is_multiple_of(16) {
+            self.sib1 = None;
         }
-        let block = slot.block.as_ref();
-        let message = block.map(|block| {
+        if let Some(block) = &slot.block {
             assert!(block.grant.code_rate().unwrap() <= self.config.broadcast.max_code_rate);
-            let decoded = self.decoded.entry(block.payload.to_vec());
-            let decode = || Message::decode(&block.payload).unwrap();
-            decoded.or_insert_with(decode).clone()
-        });
-        let is_sib1 = block.is_some_and(|block| block.grant.kind == SiKind::Sib1);
-        assert_eq!(is_sib1, slot.sfn.is_multiple_of(2) && slot.slot == 1);
-        match (&message, block) {
-            (Some(Message::Sib1(sib1)), _) => {
-                self.cmas_entry = sib1.schedule.iter().position(|entry| entry.sibs == [8]);
-                let known = self.sib1.get_or_insert_with(|| (**sib1).clone());
-                assert!(
-                    is_sib1 && known == &**sib1,
-                    "SIB1 has changed in mid-period"
-                );
+            if block.grant.kind == SiKind::Sib1 {
+                self.check_sib1(time, plan.si.as_ref().unwrap().ssb, block);
             }
-            (Some(message), Some(block)) => self.warning_block(time, message, block, order),
-            _ => {}
         }
-        if let Some(sib1) = &self.sib1 {
-            assert_eq!(self.paged, !sib1.schedule.is_empty(), "paging, at {time}");
+        if slot.sfn % 2 == 1 && slot.slot + 1 == cell.spacing.slots_per_frame() {
+            assert_eq!(
+                std::mem::take(&mut self.had_sib1),
+                cell.beams.0,
+                "SIB1, at {time}"
+            );
         }
-        self.close_windows(time);
+        self.waiting.push((plan.clone(), slot));
+        let Some(sib1) = self.sib1.clone() else {
+            return;
+        };
+        for (plan, slot) in std::mem::take(&mut self.waiting) {
+            let is_listing = !sib1.schedule.is_empty();
+            self.places.check_pages(plan.time, is_listing, plan.pages);
+            let bits = slot.short_message.map(|message| message.bits);
+            assert_eq!(bits, (plan.pages != [0; 8]).then_some(0x40));
+            self.check_windows(&sib1, &plan, slot.block.as_ref(), order);
+        }
     }
 }
 
 impl NrAudit {
-    fn warning_block(
-        &mut self,
-        time: u64,
-        message: &Message,
-        block: &phy_nr::Block,
-        order: &mut SegmentOrder,
-    ) {
-        let Message::SystemInformation(sibs) = message else {
-            panic!("{message:?}");
-        };
-        let [sib] = &sibs[..] else { panic!("{sibs:?}") };
-        let number = sib.number().unwrap();
-        let window = self.sib1.as_ref().unwrap().window_of(number).unwrap();
-        assert!(window.contains(time), "SIB{number} is outside its window");
-        let index = usize::from(number - 6);
-        let (first, versions) = self.windows[index].get_or_insert((message.clone(), Vec::new()));
-        assert_eq!(first, message, "a window carries one segment");
-        versions.push(block.grant.rv);
-        let (Sib::Segment(segment), 1) = (sib, versions.len()) else {
-            return;
-        };
-        if self.config.broadcast.max_code_rate >= 0.4 {
-            let octets = rrc::encode_segment(segment).unwrap().len();
-            let smallest = SIZES.into_iter().find(|&size| size >= octets);
-            assert_eq!(Some(block.payload.len()), smallest);
-        }
-        order.check(segment);
+    fn decode(&mut self, block: &Block) -> Message {
+        let decoded = self.decoded.entry(block.payload.to_vec());
+        (decoded.or_insert_with(|| Message::decode(&block.payload).unwrap())).clone()
     }
 
-    /// Every window of a listed SIB has had all its transmissions.
-    fn close_windows(&mut self, time: u64) {
-        for (sib, carried) in WARNING_SIBS.into_iter().zip(&mut self.windows) {
-            let window = self.sib1.as_ref().and_then(|sib1| sib1.window_of(sib));
-            if window.is_some_and(|window| window.contains(time) && !window.contains(time + 1)) {
-                let (_, versions) = carried.take().expect("a window is wasted");
-                let count = usize::from(self.config.broadcast.transmissions);
-                assert_eq!(versions, [0, 2, 3, 1][..count]);
+    fn check_sib1(&mut self, time: u64, ssb: u8, block: &Block) {
+        let Message::Sib1(sib1) = self.decode(block) else {
+            panic!("the DCI announces SIB1");
+        };
+        assert!(
+            self.places.is_watched_for_sib1(time, ssb),
+            "SIB1, at {time}"
+        );
+        self.had_sib1 |= 1 << ssb;
+        self.cmas_entry = sib1.schedule.iter().position(|entry| entry.sibs == [8]);
+        let known = self.sib1.get_or_insert_with(|| Arc::clone(&sib1));
+        assert!(*known == sib1, "SIB1 has changed in mid-period");
+    }
+
+    fn check_windows(
+        &mut self,
+        sib1: &Sib1,
+        plan: &Plan,
+        block: Option<&Block>,
+        order: &mut SegmentOrder,
+    ) {
+        let (time, block) = (
+            plan.time,
+            block.filter(|block| block.grant.kind == SiKind::Message),
+        );
+        let is_open = |&sib: &u8| {
+            sib1.window_of(sib)
+                .is_some_and(|window| window.contains(time))
+        };
+        let Some(sib) = WARNING_SIBS.into_iter().find(is_open) else {
+            return assert_eq!(block, None, "a block lies outside every window");
+        };
+        let message = block.map(|block| self.decode(block));
+        let (beams, open) = (
+            self.downlink.cell.beams,
+            &mut self.windows[usize::from(sib - 6)],
+        );
+        // TS 38.331 5.2.2.3.2: the window's occasions go to the beams in turn.
+        let is_occasion = self.places.is_occasion(sib1.si_monitoring.unwrap(), time);
+        let listener = beams
+            .indices()
+            .cycle()
+            .nth(open.occasions)
+            .filter(|_| is_occasion);
+        open.occasions += usize::from(is_occasion);
+        if let Some((block, message)) = block.zip(message) {
+            let ssb = plan.si.as_ref().unwrap().ssb;
+            assert_eq!(Some(ssb), listener, "at {time}");
+            open.versions[usize::from(ssb)].push(block.grant.rv);
+            let first = open.message.get_or_insert_with(|| {
+                check_message(&self.config, sib, &message, block, order);
+                message.clone()
+            });
+            assert_eq!(*first, message, "a window carries one segment");
+        }
+        if !sib1.window_of(sib).unwrap().contains(time + 1) {
+            let (versions, most) = (
+                std::mem::take(open).versions,
+                self.config.broadcast.transmissions,
+            );
+            let has_room = beams.count() == 1 && self.config.cell.tdd_pattern.is_none();
+            for versions in beams.indices().map(|ssb| &versions[usize::from(ssb)]) {
+                assert!(!versions.is_empty(), "a beam has had nothing by {time}");
+                assert!([0, 2, 3, 1][..most.into()].starts_with(versions));
+                assert!(!has_room || versions.len() == usize::from(most));
             }
         }
     }
+}
+
+fn check_message(
+    config: &Config,
+    sib: u8,
+    message: &Message,
+    block: &Block,
+    order: &mut SegmentOrder,
+) {
+    let Message::SystemInformation(sibs) = message else {
+        panic!("{message:?}");
+    };
+    assert_eq!(Vec::from_iter(sibs.iter().map(Sib::number)), [Some(sib)]);
+    let Sib::Segment(segment) = &sibs[0] else {
+        return;
+    };
+    // Narrow CORESETs and low rates have no grant for some of the sizes.
+    if config.broadcast.max_code_rate >= 0.4 {
+        let octets = rrc::encode_segment(segment).unwrap().len();
+        let smallest = SIZES.into_iter().find(|&size| size >= octets);
+        assert_eq!(Some(block.payload.len()), smallest);
+    }
+    order.check(segment);
 }

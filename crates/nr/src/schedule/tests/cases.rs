@@ -12,7 +12,7 @@ use crate::schedule::{Controller, Scheduler, Settings, Timetable};
 
 #[test]
 fn four_eight_thirteen_and_fifteen_pages_take_one_to_four_segments() {
-    for band in Band::ALL {
+    for band in [Band::N3, Band::N78] {
         let timetable = config(band, 320).timetable().unwrap();
         let segments = |warning| {
             let blocks = timetable.encode(&warning, Timestamp::UNIX_EPOCH);
@@ -42,8 +42,8 @@ fn an_identity_wakes_in_the_frame_that_it_equals_modulo_the_cycle() {
 
 #[test]
 fn pauses_and_lifetimes_count_in_milliseconds_at_either_spacing() {
-    for band in Band::ALL {
-        let mut trial = Trial::open(&config(band, 320), 0, 0..1024).unwrap();
+    for band in [Band::N3, Band::N78] {
+        let mut trial = Trial::open(&(config(band, 320), 0), 0, 0..1024).unwrap();
         trial.run(100);
         let mut warning = repeated(cmas(1, 1), 0, 960);
         warning.lifetime = Some(Duration::from_millis(1900));
@@ -62,7 +62,13 @@ fn pauses_and_lifetimes_count_in_milliseconds_at_either_spacing() {
 
 #[test]
 fn a_cell_that_cannot_keep_the_rules_is_refused_with_the_reason() {
-    let settings = || config(Band::N78, 320).settings().unwrap();
+    let settings = || {
+        config(Band::N78, 320)
+            .timetable()
+            .unwrap()
+            .settings()
+            .clone()
+    };
     let listed = SiEntry {
         period_ms: 80,
         sibs: vec![8],
@@ -73,7 +79,7 @@ fn a_cell_that_cannot_keep_the_rules_is_refused_with_the_reason() {
         (Settings { max_code_rate: 0.05, ..settings() }, "raise max_code_rate"),
         (Settings { max_code_rate: f64::NAN, ..settings() }, "max_code_rate cannot be NaN"),
         (Settings { period_ms: 100, ..settings() }, "period_ms cannot be 100"),
-        (Settings { reserved_slots: 0xf_ffff, ..settings() }, "SIB8 has no downlink slot"),
+        (Settings { reserved_slots: u64::MAX, ..settings() }, "SIB8 has no downlink slot"),
         (Settings { sib1, ..settings() }, "lists SIB8 already"),
         (Settings::new(vec![0; 20]), "not a whole SIB1"),
     ];
@@ -85,7 +91,8 @@ fn a_cell_that_cannot_keep_the_rules_is_refused_with_the_reason() {
 
 #[test]
 fn no_slot_allocates_or_frees_while_warnings_start_stop_and_are_lost() {
-    let config = config(Band::N78, 320);
+    let mut config = config(Band::N78, 320);
+    config.cell.beams = crate::Beams(0xff);
     let (timetable, downlink) = (config.timetable().unwrap(), config.downlink().unwrap());
     let mut controller = Controller::simulated(timetable.clone());
     let mut scheduler = Scheduler::new(timetable, 0);

@@ -1,7 +1,11 @@
 //! What the cell promises, checked on what its scheduler puts on air.
 
 mod audit;
+mod beams;
 mod cases;
+mod cells;
+mod ocudu;
+mod places;
 
 use scheduler_trial::{cmas, etws, repeated, with_area};
 

@@ -35,6 +35,11 @@ pub trait Handset: Clone + Debug {
     /// Whether it has read enough of the cell to know when it may be paged.
     fn is_camped(&self) -> bool;
 
+    /// Whether its beam is among those of a [`Transmission`](crate::Transmission).
+    fn hears(&self, _beams: u8) -> bool {
+        true
+    }
+
     /// What it listens to at `time`.
     fn listening(&self, time: u64) -> Listening;
 
