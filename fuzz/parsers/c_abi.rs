@@ -155,13 +155,17 @@ pub fn call(octets: &[u8]) -> Result<()> {
     let (mut cell, mut tti) = (null_mut(), 0);
     // SAFETY: the pointers are null or to locals.
     let mut status = unsafe {
-        match input.int_in_range(0..=2)? {
+        match input.int_in_range(0..=3)? {
             0 => warncast_cell_new(1, &config(input, SIB1)?, &mut cell, null_mut()),
             1 => {
                 let (config, pattern) = (config(input, TDD_SIB1)?, or(input, [2, 7])?);
                 warncast_cell_new_tdd(1, &config, pattern[0], pattern[1], &mut cell, null_mut())
             }
-            _ => warncast_nr_cell_new(1, &nr_config(input)?, &mut cell, null_mut()),
+            2 => warncast_nr_cell_new(1, &nr_config(input)?, &mut cell, null_mut()),
+            _ => {
+                let (config, mib): (_, [u8; 3]) = (nr_config(input)?, input.arbitrary()?);
+                warncast_nr_cell_new_with_mib(1, &config, mib.as_ptr(), &mut cell, null_mut())
+            }
         }
     };
     while status != WARNCAST_ERROR_INTERNAL && !input.is_empty() {

@@ -31,6 +31,9 @@
 // The short message's etwsAndCmasIndication.
 #define WARNCAST_NR_WARNING_INDICATION 64
 
+// A cell in frequency range 1 has SSB indices below this.
+#define WARNCAST_NR_MAX_BEAMS 8
+
 // An NR SI message with an ETWS primary notification.
 #define WARNCAST_KIND_SIB6 6
 
@@ -121,7 +124,7 @@ typedef struct warncast_error {
   char text[WARNCAST_ERROR_TEXT_SIZE];
 } warncast_error;
 
-// The host's NR cell, with one beam, at 15 or 30 kHz. Start from warncast_nr_config_default().
+// The host's NR cell, at 15 or 30 kHz. Start from warncast_nr_config_default().
 typedef struct warncast_nr_config {
   // The host's BCCH-DL-SCH message with SIB1, without padding, which lists no warning SIB. It
   // gives the spacing, the TDD pattern, the search spaces, the paging occasions and the host's
@@ -129,8 +132,9 @@ typedef struct warncast_nr_config {
   const uint8_t *sib1;
   // Its octets.
   size_t sib1_length;
-  // Bit n keeps slot n of every two frames free of warning SIBs. Slot 0 of every frame and
-  // slot 1 of even frames always are, for the SSB and SIB1. Default: no other.
+  // Bit n keeps slot n of every two frames free of warning SIBs. The slots of the SSBs at
+  // the start of every frame always are, and so are each beam's two slots of search space 0.
+  // Default: no other.
   uint64_t reserved_slots;
   // How often the host sends SIB1: every 20 (default), 40, 80 or 160 ms.
   uint32_t sib1_interval_ms;
@@ -138,7 +142,7 @@ typedef struct warncast_nr_config {
   uint32_t period_ms;
   // The largest SI message that the host can send in one slot: 32 to 372 (default).
   uint16_t max_block_octets;
-  // How often a block is sent in its window: 1 to 4 (default).
+  // How often a block is sent to each beam in its window: 1 to 4 (default).
   uint8_t transmissions;
 } warncast_nr_config;
 
@@ -168,6 +172,17 @@ typedef struct warncast_nr_plan {
   // own. It changes only where the SFN is a multiple of 16.
   uint8_t sib1[WARNCAST_NR_MAX_BLOCK];
 } warncast_nr_plan;
+
+// On which beams a slot's plan goes out, and where their phones look for its DCIs.
+typedef struct warncast_nr_beams {
+  // By SSB index: bit n asks for the short message on that beam, in the paging search space's
+  // occasion that starts in symbol n.
+  uint16_t page_symbols[WARNCAST_NR_MAX_BEAMS];
+  // If the slot has a warning SIB: the SSB index of the beam that it is for.
+  uint8_t si_ssb_index;
+  // The symbol in which the occasion for its DCI starts.
+  uint8_t si_symbol;
+} warncast_nr_beams;
 
 // A grant that keeps the cell's code rate. The host keeps `dci`, `tbs_index`, `tbs_column` and
 // `rv`, and may place the block and its DCI elsewhere.
@@ -363,7 +378,8 @@ warncast_status warncast_replace_sib1(const struct warncast_cell *cell,
 // An NR configuration with every default, and no SIB1 yet.
 struct warncast_nr_config warncast_nr_config_default(void);
 
-// Makes an NR cell. Pass WARNCAST_ABI_VERSION. After a failure `*cell` is null.
+// Makes an NR cell that sends SSB 0 alone, and whose MIB has a searchSpaceZero of 0. Any other
+// needs warncast_nr_cell_new_with_mib. Pass WARNCAST_ABI_VERSION. After a failure `*cell` is null.
 //
 // It takes warncast_start, warncast_cancel, warncast_list, warncast_replace_sib1 and
 // warncast_cell_free as an LTE cell does.
@@ -371,6 +387,18 @@ warncast_status warncast_nr_cell_new(uint32_t abi_version,
                                      const struct warncast_nr_config *config,
                                      struct warncast_cell **cell,
                                      struct warncast_error *error);
+
+// Makes an NR cell in any band of frequency range 1, with any beams. `mib` is the three octets of
+// the host's BCCH-BCH message, of any frame. The SSB must have the spacing of SIB1, and SI messages
+// a search space other than 0. Otherwise it is as warncast_nr_cell_new.
+//
+// A host with several beams asks warncast_nr_slot_beams where each plan goes. It sends the plan's
+// SIB1 on every beam, at least every `sib1_interval_ms`.
+warncast_status warncast_nr_cell_new_with_mib(uint32_t abi_version,
+                                              const struct warncast_nr_config *config,
+                                              const uint8_t *mib,
+                                              struct warncast_cell **cell,
+                                              struct warncast_error *error);
 
 // Writes the plan for a slot of an NR cell. After a failure the plan has nothing to send.
 //
@@ -382,9 +410,16 @@ warncast_status warncast_nr_slot(const struct warncast_cell *cell,
                                  uint16_t slot,
                                  struct warncast_nr_plan *plan);
 
+// Writes the beams of the plan that warncast_nr_slot gives for the same slot. The two may be called
+// in either order. After a failure all fields are 0.
+warncast_status warncast_nr_slot_beams(const struct warncast_cell *cell,
+                                       uint16_t sfn,
+                                       uint16_t slot,
+                                       struct warncast_nr_beams *beams);
+
 // Tells that SIB1, the short message (WARNCAST_KIND_PAGING) or the warning SIB of a slot in the
-// last 400 ms was not sent. The broadcast then goes on until the phones that needed it have had
-// another chance.
+// last 400 ms was not sent, on any of its beams. The broadcast then goes on until the phones that
+// needed it have had another chance.
 warncast_status warncast_nr_report_failure(const struct warncast_cell *cell,
                                            uint16_t sfn,
                                            uint16_t slot,

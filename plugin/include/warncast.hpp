@@ -180,9 +180,14 @@ class NrCell : public Cell {
 public:
   explicit NrCell(Octets sib1, const warncast_nr_config &config = warncast_nr_config_default())
       : Cell(warncast_nr_cell_new, config, sib1) {}
+  NrCell(Octets sib1, const warncast_nr_config &config, const std::array<uint8_t, 3> &mib)
+      : Cell(warncast_nr_cell_new_with_mib, config, sib1, mib.data()) {}
 
   warncast_status slot(uint16_t sfn, uint16_t slot, NrPlan &plan) const noexcept {
     return warncast_nr_slot(get(), sfn, slot, &plan);
+  }
+  warncast_status beams(uint16_t sfn, uint16_t slot, warncast_nr_beams &beams) const noexcept {
+    return warncast_nr_slot_beams(get(), sfn, slot, &beams);
   }
   warncast_status report_failure(uint16_t sfn, uint16_t slot, uint8_t kind) const noexcept {
     return warncast_nr_report_failure(get(), sfn, slot, kind);

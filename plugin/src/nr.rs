@@ -16,6 +16,8 @@ use crate::{
 pub const WARNCAST_NR_MAX_BLOCK: usize = 372;
 /// The short message's etwsAndCmasIndication.
 pub const WARNCAST_NR_WARNING_INDICATION: u8 = 0x40;
+/// A cell in frequency range 1 has SSB indices below this.
+pub const WARNCAST_NR_MAX_BEAMS: usize = 8;
 
 /// An NR SI message with an ETWS primary notification.
 pub const WARNCAST_KIND_SIB6: u8 = 6;
@@ -24,7 +26,7 @@ pub const WARNCAST_KIND_SIB7: u8 = 7;
 /// An NR SI message with a segment of a CMAS message.
 pub const WARNCAST_KIND_SIB8: u8 = 8;
 
-/// The host's NR cell, with one beam, at 15 or 30 kHz. Start from warncast_nr_config_default().
+/// The host's NR cell, at 15 or 30 kHz. Start from warncast_nr_config_default().
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct warncast_nr_config {
@@ -34,8 +36,9 @@ pub struct warncast_nr_config {
     pub sib1: *const u8,
     /// Its octets.
     pub sib1_length: usize,
-    /// Bit n keeps slot n of every two frames free of warning SIBs. Slot 0 of every frame and
-    /// slot 1 of even frames always are, for the SSB and SIB1. Default: no other.
+    /// Bit n keeps slot n of every two frames free of warning SIBs. The slots of the SSBs at
+    /// the start of every frame always are, and so are each beam's two slots of search space 0.
+    /// Default: no other.
     pub reserved_slots: u64,
     /// How often the host sends SIB1: every 20 (default), 40, 80 or 160 ms.
     pub sib1_interval_ms: u32,
@@ -43,7 +46,7 @@ pub struct warncast_nr_config {
     pub period_ms: u32,
     /// The largest SI message that the host can send in one slot: 32 to 372 (default).
     pub max_block_octets: u16,
-    /// How often a block is sent in its window: 1 to 4 (default).
+    /// How often a block is sent to each beam in its window: 1 to 4 (default).
     pub transmissions: u8,
 }
 
@@ -74,6 +77,19 @@ pub struct warncast_nr_plan {
     /// The host's SIB1 with an entry for each warning SIB that is on air, to be sent in place of its
     /// own. It changes only where the SFN is a multiple of 16.
     pub sib1: [u8; WARNCAST_NR_MAX_BLOCK],
+}
+
+/// On which beams a slot's plan goes out, and where their phones look for its DCIs.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct warncast_nr_beams {
+    /// By SSB index: bit n asks for the short message on that beam, in the paging search space's
+    /// occasion that starts in symbol n.
+    pub page_symbols: [u16; WARNCAST_NR_MAX_BEAMS],
+    /// If the slot has a warning SIB: the SSB index of the beam that it is for.
+    pub si_ssb_index: u8,
+    /// The symbol in which the occasion for its DCI starts.
+    pub si_symbol: u8,
 }
 
 impl warncast_nr_plan {
@@ -133,7 +149,8 @@ pub extern "C" fn warncast_nr_config_default() -> warncast_nr_config {
     }
 }
 
-/// Makes an NR cell. Pass WARNCAST_ABI_VERSION. After a failure `*cell` is null.
+/// Makes an NR cell that sends SSB 0 alone, and whose MIB has a searchSpaceZero of 0. Any other
+/// needs warncast_nr_cell_new_with_mib. Pass WARNCAST_ABI_VERSION. After a failure `*cell` is null.
 ///
 /// It takes warncast_start, warncast_cancel, warncast_list, warncast_replace_sib1 and
 /// warncast_cell_free as an LTE cell does.
@@ -145,27 +162,59 @@ pub unsafe extern "C" fn warncast_nr_cell_new(
     error: *mut warncast_error,
 ) -> warncast_status {
     // SAFETY: the header asks that every pointer is null or valid.
+    unsafe { make_cell(abi_version, cell, error, || open(config, None)) }
+}
+
+/// Makes an NR cell in any band of frequency range 1, with any beams. `mib` is the three octets of
+/// the host's BCCH-BCH message, of any frame. The SSB must have the spacing of SIB1, and SI messages
+/// a search space other than 0. Otherwise it is as warncast_nr_cell_new.
+///
+/// A host with several beams asks warncast_nr_slot_beams where each plan goes. It sends the plan's
+/// SIB1 on every beam, at least every `sib1_interval_ms`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn warncast_nr_cell_new_with_mib(
+    abi_version: u32,
+    config: *const warncast_nr_config,
+    mib: *const u8,
+    cell: *mut *mut warncast_cell,
+    error: *mut warncast_error,
+) -> warncast_status {
+    // SAFETY: the header asks that every pointer is null or valid, and `mib` for three octets.
     unsafe {
         make_cell(abi_version, cell, error, || {
-            let config = required(config, "config")?;
-            let sib1 = octets(
-                config.sib1,
-                config.sib1_length,
-                WARNCAST_NR_MAX_BLOCK,
-                "sib1",
-            )?;
-            let (control, ticker) = host::nr::open(Settings {
-                reserved_slots: config.reserved_slots,
-                sib1_interval_ms: config.sib1_interval_ms,
-                period_ms: config.period_ms,
-                max_block_octets: config.max_block_octets.into(),
-                transmissions: config.transmissions,
-                ..Settings::new(sib1.to_vec())
-            })?;
-            let ticker = AnyTicker::Nr(Box::new(Mutex::new(ticker)));
-            Ok(warncast_cell { ticker, control })
+            open(config, Some(*required(mib.cast::<[u8; 3]>(), "mib")?))
         })
     }
+}
+
+/// # Safety
+/// `config` and its `sib1` are null or valid.
+unsafe fn open(
+    config: *const warncast_nr_config,
+    mib: Option<[u8; 3]>,
+) -> Result<warncast_cell, Failure> {
+    // SAFETY: as the caller promises.
+    let config = unsafe { required(config, "config") }?;
+    // SAFETY: the same.
+    let sib1 = unsafe {
+        octets(
+            config.sib1,
+            config.sib1_length,
+            WARNCAST_NR_MAX_BLOCK,
+            "sib1",
+        )
+    }?;
+    let (control, ticker) = host::nr::open(Settings {
+        mib,
+        reserved_slots: config.reserved_slots,
+        sib1_interval_ms: config.sib1_interval_ms,
+        period_ms: config.period_ms,
+        max_block_octets: config.max_block_octets.into(),
+        transmissions: config.transmissions,
+        ..Settings::new(sib1.to_vec())
+    })?;
+    let ticker = AnyTicker::Nr(Box::new(Mutex::new(ticker)));
+    Ok(warncast_cell { ticker, control })
 }
 
 /// Writes the plan for a slot of an NR cell. After a failure the plan has nothing to send.
@@ -192,9 +241,38 @@ pub unsafe extern "C" fn warncast_nr_slot(
     })
 }
 
+/// Writes the beams of the plan that warncast_nr_slot gives for the same slot. The two may be called
+/// in either order. After a failure all fields are 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn warncast_nr_slot_beams(
+    cell: *const warncast_cell,
+    sfn: u16,
+    slot: u16,
+    beams: *mut warncast_nr_beams,
+) -> warncast_status {
+    // SAFETY: the header asks that every pointer is null or valid. `beams` may be uninitialised,
+    // so it is only ever written whole.
+    guard(|| unsafe {
+        if beams.is_null() {
+            return Err(Failure::Null("beams"));
+        }
+        beams.write(warncast_nr_beams::default());
+        let mut ticker = required(cell, "cell")?.nr()?;
+        let plan = ticker.slot(sfn, slot)?;
+        let (si_ssb_index, si_symbol) =
+            (plan.si.as_ref()).map_or((0, 0), |si| (si.ssb, si.dci_symbol));
+        beams.write(warncast_nr_beams {
+            page_symbols: plan.pages,
+            si_ssb_index,
+            si_symbol,
+        });
+        Ok(())
+    })
+}
+
 /// Tells that SIB1, the short message (WARNCAST_KIND_PAGING) or the warning SIB of a slot in the
-/// last 400 ms was not sent. The broadcast then goes on until the phones that needed it have had
-/// another chance.
+/// last 400 ms was not sent, on any of its beams. The broadcast then goes on until the phones that
+/// needed it have had another chance.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn warncast_nr_report_failure(
     cell: *const warncast_cell,
