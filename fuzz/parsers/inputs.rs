@@ -8,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 use alert_files::cap;
 use alert_files::warning_file;
-use cell::import::srsran;
+use cell::import::{ocudu, srsran};
 use control::Service;
 use core_network::Rat;
 use lte::schedule::{SIB1_PERIOD, Scheduler, Timetable};
@@ -156,7 +156,8 @@ pub fn warning_file(octets: &[u8]) {
     broadcast(&service, commands);
 }
 
-/// srsRAN's enb.conf, sib.conf and rr.conf, which are written to the scratch `folder`.
+/// srsRAN's enb.conf, sib.conf and rr.conf, which are written to the scratch `folder`. The first is
+/// also read as a gnb.yml.
 pub fn srsran(octets: &[u8], folder: &Path) {
     // Only the folder's own files may be included.
     let text = String::from_utf8_lossy(octets);
@@ -171,6 +172,7 @@ pub fn srsran(octets: &[u8], folder: &Path) {
     let [enb, sib, rr] = &paths;
     let (sib, rr) = (Some(&**sib), Some(&**rr));
     drop(srsran::srsran(&srsran::Paths { enb, sib, rr }, 0));
+    drop(ocudu::ocudu(&paths[..1], 0));
 }
 
 /// A recording's metadata, then its samples, which are written to the scratch `folder`.

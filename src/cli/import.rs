@@ -11,8 +11,7 @@ use serde::Serialize;
 
 use super::output;
 use cell::Files;
-use cell::import::srsran;
-use cell::import::srsran::{CELL_FILE, Findings, Import, LeftOut};
+use cell::import::{CELL_FILE, Findings, Import, LeftOut, ocudu, srsran};
 use warning::values::printable;
 
 #[derive(clap::Args)]
@@ -25,6 +24,8 @@ pub(crate) struct Args {
 enum Stack {
     /// Read srsRAN_4G's enb.conf, and the sib.conf and rr.conf that it names
     Srsran(SrsranArgs),
+    /// Read the gnb.yml of OCUDU or of srsRAN Project
+    Ocudu(OcuduArgs),
 }
 
 #[derive(clap::Args)]
@@ -40,6 +41,25 @@ struct SrsranArgs {
     /// Which entry of rr.conf's cell_list to import
     #[arg(long, value_name = "N", default_value = "1")]
     cell: NonZeroUsize,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+#[derive(clap::Args)]
+struct OcuduArgs {
+    /// The gNB's files, as it takes them with -c: a later one overrides an earlier one
+    #[arg(value_name = "gnb.yml", required = true)]
+    files: Vec<PathBuf>,
+    /// Which entry of the list `cells` to import
+    #[arg(long, value_name = "N", default_value = "1")]
+    cell: NonZeroUsize,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+struct Writing {
     /// The folder for cell.toml and the warning files [default: the working folder]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
@@ -56,23 +76,27 @@ struct Report {
     read: Vec<String>,
     cell: String,
     warnings: Vec<String>,
-    /// The arguments of the `warncast` command that does what srsENB did.
+    /// The arguments of the `warncast` command that does what the other stack did.
     run: Vec<String>,
     #[serde(flatten)]
     findings: Findings,
 }
 
-pub(crate) fn run(
-    Args {
-        stack: Stack::Srsran(args),
-    }: Args,
-) -> Result<()> {
-    let paths = srsran::Paths {
-        enb: &args.enb,
-        sib: args.sib.as_deref(),
-        rr: args.rr.as_deref(),
+pub(crate) fn run(Args { stack }: Args) -> Result<()> {
+    let (import, args) = match stack {
+        Stack::Srsran(args) => {
+            let paths = srsran::Paths {
+                enb: &args.enb,
+                sib: args.sib.as_deref(),
+                rr: args.rr.as_deref(),
+            };
+            (srsran::srsran(&paths, args.cell.get() - 1)?, args.writing)
+        }
+        Stack::Ocudu(args) => (
+            ocudu::ocudu(&args.files, args.cell.get() - 1)?,
+            args.writing,
+        ),
     };
-    let import = srsran::srsran(&paths, args.cell.get() - 1)?;
     let folder = args.output.unwrap_or_default();
     write_files(&folder, &import, args.force)?;
 

@@ -10,6 +10,7 @@ mod duplicates;
 mod experiments;
 mod flags;
 mod import;
+mod import_ocudu;
 mod keygen;
 mod listen;
 mod listen_flaws;

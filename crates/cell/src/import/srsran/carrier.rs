@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use super::cell::Table;
-use super::settings::Settings;
 use super::{Findings, Sources};
+use crate::import::settings::Settings;
+use crate::import::{DEVICE_ADVICE, SAFETY_REMARK, Table, device_argument, zmq_advice};
 use radio::Standard;
 
 /// The channel that srsLTE takes when none is set.
@@ -66,11 +66,7 @@ impl Carrier {
         }
 
         let arguments = enb.text("rf.device_args").unwrap_or_default();
-        let argument = |key: &str| {
-            arguments
-                .split(',')
-                .find_map(|pair| pair.trim().strip_prefix(key)?.strip_prefix('='))
-        };
+        let argument = |key| device_argument(arguments, key);
         let advice = if enb.text("rf.device_name") == Some("zmq") {
             findings.leave_out(enb, "rf.tx_gain", "a ZeroMQ radio needs no gain");
             let port = argument("tx_port")
@@ -79,18 +75,14 @@ impl Carrier {
             let second = argument("tx_port1").filter(|_| enb.text("enb.nof_ports") == Some("2"));
             let port = second.map_or(port.to_owned(), |second| format!("{port},{second}"));
             let rate = argument("base_srate").unwrap_or("23.04e6");
-            format!(
-                "run with --zmq {} --base-rate {rate}",
-                port.replace('*', "127.0.0.1")
-            )
+            zmq_advice(&port, rate)
         } else {
             table.set("gain", enb.float("rf.tx_gain")?);
-            "run with --device and SoapySDR's arguments, such as driver=uhd".into()
+            DEVICE_ADVICE.into()
         };
         findings.leave_out(enb, "rf.device_name", &advice);
         findings.leave_out(enb, "rf.device_args", &advice);
-        table.0 +=
-            "# --device refuses to radiate until you state shielded_or_licensed here yourself.\n";
+        table.0 += SAFETY_REMARK;
         Ok(table)
     }
 }

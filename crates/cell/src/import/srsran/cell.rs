@@ -4,11 +4,11 @@ use std::fmt::Write;
 use std::net::IpAddr;
 
 use anyhow::{Result, ensure};
-use toml::Value;
 
 use super::carrier::Carrier;
-use super::settings::{Settings, excerpt};
 use super::{Findings, Sources};
+use crate::import::Table;
+use crate::import::settings::{Settings, excerpt};
 use core_network::{Address, Protocol};
 use radio::Standard;
 
@@ -32,21 +32,6 @@ const PHICH_RESOURCES: [(&str, &str); 5] = [
     ("1", "1"),
     ("2", "2"),
 ];
-
-/// One table of the cell file, as text.
-pub(super) struct Table(pub String);
-
-impl Table {
-    pub fn new(name: &str) -> Self {
-        Self(format!("\n[{name}]\n"))
-    }
-
-    pub fn set(&mut self, key: &str, value: Option<impl Into<Value>>) {
-        if let Some(value) = value {
-            let _ = writeln!(self.0, "{key} = {}", value.into());
-        }
-    }
-}
 
 /// One entry of SIB1's scheduling list.
 pub(super) struct SiMessage {

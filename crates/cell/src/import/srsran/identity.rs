@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::settings::{Settings, integer};
 use super::{Findings, Sources};
+use crate::import::settings::{Settings, integer};
 
 /// Each key in `cell_list`, with its place in srsLTE's enb.conf.
 const KEYS: [(&str, &str); 3] = [

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::settings::{Settings, excerpt};
+use crate::import::settings::{Settings, excerpt};
 
 pub(super) fn parse(name: String, text: &str) -> Result<Settings> {
     let mut settings = Settings::new(name);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::settings::{self, Settings, excerpt, shown};
+use crate::import::settings::{self, Settings, excerpt, shown};
 
 /// srsRAN's examples go six deep.
 const MAX_DEPTH: usize = 32;

@@ -3,15 +3,13 @@
 //! srsRAN has a text in `warning_message`. 5G-MAG's fork has CB Data, in hexadecimal, in
 //! `warning_msg_segment_r9`, where srsLTE-plus-sib12 has a text.
 
-use std::fmt::Write;
-
+use crate::import::warning_file::text_lines;
 use anyhow::Result;
-use toml::Value;
 use warning::values;
 
 use super::Findings;
-use super::settings::Settings;
-use warning::{Alphabet, Coding, Content, Language};
+use crate::import::settings::Settings;
+use warning::{Alphabet, Coding, Content};
 
 const SEGMENT: &str = "warning_msg_segment_r9";
 
@@ -91,16 +89,4 @@ fn octet_lines(content: &Content, section: &str, findings: &mut Findings) -> Str
     ));
     let digits = hex::encode(&content.data);
     format!("dcs = {:#04x}\ncb_data = \"{digits}\"\n", content.dcs)
-}
-
-fn text_lines(text: &str, alphabet: Alphabet, language: Option<Language>) -> String {
-    let mut lines = String::new();
-    if let Some(language) = language {
-        let _ = writeln!(lines, "language = \"{language}\"");
-    }
-    if alphabet == Alphabet::Ucs2 {
-        let _ = writeln!(lines, "alphabet = \"{alphabet}\"");
-    }
-    let _ = writeln!(lines, "text = {}", Value::from(text));
-    lines
 }

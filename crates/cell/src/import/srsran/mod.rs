@@ -6,88 +6,20 @@ mod identity;
 mod ini;
 mod libconfig;
 mod message;
-mod settings;
 mod warnings;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use serde::Serialize;
+use anyhow::{Context, Result, ensure};
 
-use crate::CellFile;
-use lte::schedule::Controller;
-use settings::{Settings, shown};
-use warning::Warning;
-use warning::values::printable;
-
-pub const CELL_FILE: &str = "cell.toml";
+use super::settings::{self, Settings, shown};
+use super::{File, Findings, Import, check};
 
 /// Where srsENB's files are. Those not given are found as enb.conf names them.
 pub struct Paths<'a> {
     pub enb: &'a Path,
     pub sib: Option<&'a Path>,
     pub rr: Option<&'a Path>,
-}
-
-/// Files that a cell accepts, yet to be written.
-pub struct Import {
-    pub read: Vec<String>,
-    pub cell: String,
-    pub warnings: Vec<File>,
-    pub findings: Findings,
-}
-
-pub struct File {
-    pub name: &'static str,
-    pub text: String,
-    /// Whether srsENB would broadcast it.
-    pub sent: bool,
-    warning: Warning,
-}
-
-/// What the user should know. Every text is safe to print.
-#[derive(Default, Serialize)]
-pub struct Findings {
-    pub left_out: Vec<LeftOut>,
-    pub notes: Vec<String>,
-}
-
-#[derive(Serialize)]
-pub struct LeftOut {
-    pub file: String,
-    pub key: String,
-    /// None for what a cell that only broadcasts has no use for, or sets itself.
-    pub reason: Option<String>,
-}
-
-impl Findings {
-    fn note(&mut self, note: impl Into<String>) {
-        let note = note.into();
-        if !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
-    }
-
-    /// Lists `path` with its reason, if the file has it.
-    fn leave_out(&mut self, file: &Settings, path: &str, reason: impl AsRef<str>) {
-        if file.has(path) {
-            file.dismiss(path);
-            self.left_out.push(LeftOut {
-                file: file.name.clone(),
-                key: path.into(),
-                reason: Some(printable(reason.as_ref())),
-            });
-        }
-    }
-
-    fn leave_out_unused(&mut self, file: &Settings) {
-        let entry = |key| LeftOut {
-            file: file.name.clone(),
-            key,
-            reason: None,
-        };
-        self.left_out.extend(file.unused().into_iter().map(entry));
-    }
 }
 
 struct Sources {
@@ -98,7 +30,14 @@ struct Sources {
 
 /// Translates the cell at `index` in rr.conf's list, with its warnings.
 pub fn srsran(paths: &Paths, index: usize) -> Result<Import> {
-    let enb = ini::parse(shown(paths.enb), &settings::read(paths.enb)?)?;
+    let text = settings::read(paths.enb)?;
+    ensure!(
+        !super::ocudu::is_gnb_file(&text),
+        "{}: this is the file of a gNB, OCUDU's or srsRAN Project's: read it with `warncast import \
+         ocudu`",
+        shown(paths.enb)
+    );
+    let enb = ini::parse(shown(paths.enb), &text)?;
     let sib = libconfig::load(&locate(paths.enb, &enb, "sib", paths.sib)?)?;
     let rr = libconfig::load(&locate(paths.enb, &enb, "rr", paths.rr)?)?;
     let sources = Sources { enb, sib, rr };
@@ -152,18 +91,6 @@ fn settle(
     findings.leave_out(sib, "sib1.sched_info", &reason);
     findings.leave_out(enb, "scheduler.max_sib_coderate", &reason);
     Ok(basics.clone())
-}
-
-/// Whether `warncast run` would take the cell and each of the warnings.
-fn check(cell: &str, warnings: &[File]) -> Result<()> {
-    let file = CellFile::parse("the imported cell", cell)?;
-    let timetable = file.cell.lte_for("an import")?.timetable()?;
-    for file in warnings.iter().filter(|file| file.sent) {
-        let mut controller = Controller::simulated(timetable.clone());
-        let started = controller.start(file.warning.clone(), policy::Now::simulated(0));
-        started.context(file.name)?;
-    }
-    Ok(())
 }
 
 /// srsENB looks in its working folder, which is usually enb.conf's. Files that were copied from

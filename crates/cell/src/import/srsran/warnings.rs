@@ -4,9 +4,10 @@ use anyhow::Result;
 
 use super::cell::SiMessage;
 use super::message::Message;
-use super::settings::Settings;
 use super::{File, Findings};
-use warning::{Draft, Key, MessageId, Serial, Warning, WarningType};
+use crate::import::settings::Settings;
+use crate::import::warning_file::{SERIAL_NOTE, check_identifier, primary_lines};
+use warning::{Key, MessageId, Serial, WarningType};
 
 /// srsRAN's key, then that of 5G-MAG's fork, and that of srsLTE-plus-sib12.
 const IDENTIFIER_KEYS: [&str; 3] = ["message_id", "message_identifier", "msg_id_r9"];
@@ -84,18 +85,10 @@ pub(super) fn translate(
                 section.sib
             ));
         }
-        files.push(File {
-            name,
-            text: section.text(),
-            sent: section.scheduled,
-            warning: section.compose(sib)?,
-        });
+        files.push(section.file(sib, name)?);
     }
     if !files.is_empty() {
-        findings.note(
-            "Phones ignore a serial number that they have seen in the last 24 hours: \
-             delete serial to get a new one each time.",
-        );
+        findings.note(SERIAL_NOTE);
     }
     Ok(files)
 }
@@ -112,17 +105,7 @@ impl Section {
             message_id: MessageId(field(&identifier)?),
             serial: Serial(field(&spelled(sib, &name, SERIAL_KEYS))?),
         };
-        // Our cell picks the SIB by the identifier.
-        if key.message_id.is_etws() == (number == 12) {
-            let accepted = if number == 12 {
-                "a CMAS identifier but an ETWS one, which belongs in SIB10 and SIB11: write one \
-                 from 0x1112 to 0x112f, such as 0x111c for a test"
-            } else {
-                "an ETWS identifier, 0x1100 to 0x1107"
-            };
-            let problem = format!("{:#06x} is not {accepted}", key.message_id.0);
-            return Err(sib.refusal(&identifier, problem));
-        }
+        check_identifier(sib, &identifier, key.message_id, number != 12)?;
         let section = |lines| Self {
             sib: number,
             key,
@@ -132,16 +115,11 @@ impl Section {
 
         if number == 10 {
             let path = format!("{name}.warning_type");
-            let problem =
-                "its first seven bits name no disaster: they take 0 to 4, so 0x0000 to 0x09ff";
-            let lines = primary_lines(WarningType(field(&path)?));
-            return lines
-                .map(section)
-                .ok_or_else(|| sib.refusal(&path, problem));
+            return primary_lines(sib, &path, WarningType(field(&path)?)).map(section);
         }
         let message = Message::read(sib, &name, findings)?;
         let section = section(message.lines);
-        let Some(ours) = section.compose(sib)?.content else {
+        let Some(ours) = section.file(sib, "")?.warning.content else {
             return Ok(section);
         };
         if let Some((theirs, path)) = message.scheme.filter(|(dcs, _)| *dcs != ours.dcs) {
@@ -159,33 +137,8 @@ impl Section {
         Ok(section)
     }
 
-    /// What `warncast run` will make of the file.
-    fn compose(&self, sib: &Settings) -> Result<Warning> {
-        let name = format!("sib{}", self.sib);
-        let draft: Draft = alert_files::parse_toml(&name, &self.text())
-            .map_err(|error| sib.refusal(&name, error))?;
-        let composed = draft.compose().map_err(|error| {
-            // Advice after the first sentence is about options that the import does not have.
-            let problem = error.to_string();
-            sib.refusal(&name, problem.split(". ").next().unwrap_or_default())
-        })?;
-        Ok(composed.warning)
+    fn file(&self, sib: &Settings, name: &'static str) -> Result<File> {
+        let section = (sib, &format!("sib{}", self.sib)[..]);
+        File::new(name, section, self.key, &self.lines, self.scheduled)
     }
-
-    fn text(&self) -> String {
-        let Key { message_id, serial } = self.key;
-        format!(
-            "message_id = {}\nserial = {:#06x}\n{}",
-            message_id.0, serial.0, self.lines
-        )
-    }
-}
-
-fn primary_lines(warning_type: WarningType) -> Option<String> {
-    Some(format!(
-        "warning_type = \"{}\"\nemergency_user_alert = {}\npopup = {}\n",
-        warning_type.disaster()?,
-        warning_type.emergency_user_alert(),
-        warning_type.popup()
-    ))
 }

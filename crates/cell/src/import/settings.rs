@@ -40,7 +40,7 @@ pub(super) fn read(path: &Path) -> Result<String> {
     );
     ensure!(
         !is_openairinterface(&text),
-        "{}: this is OpenAirInterface's file, and only srsRAN's are imported: describe the cell \
+        "{}: this is OpenAirInterface's file, and only srsRAN's and OCUDU's are imported: describe the cell \
          in a cell file",
         shown(path)
     );
@@ -93,6 +93,15 @@ impl Settings {
             used: Cell::new(false),
         });
         Ok(())
+    }
+
+    /// The path and the value that were set after `count` others.
+    pub(super) fn entry(&self, count: usize) -> (&str, &str) {
+        (&self.entries[count].path, &self.entries[count].value)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.entries.len()
     }
 
     /// Whether anything is set at or under `path`.
@@ -157,7 +166,7 @@ impl Settings {
         })
     }
 
-    /// Our word for one of srsRAN's, which it reads in any letter case.
+    /// Our word for one of the other stack's, which it reads in any letter case.
     pub(super) fn word<T: Copy>(&self, path: &str, words: &[(&str, T)]) -> Result<Option<T>> {
         let names: Vec<_> = words.iter().map(|(name, _)| *name).collect();
         self.value(path, &format!("one of {}", names.join(", ")), |text| {
