@@ -27,7 +27,7 @@ pub mod warning {
 
     pub use ::warning::{
         Alphabet, Area, Class, Composed, Content, Disaster, Draft, Error, Key, Language, MessageId,
-        Point, Primary, Scope, Serial, Shape, Text, Warning, WarningType, printable,
+        Point, Primary, Scope, Serial, Shape, Text, Trigger, Warning, WarningType, printable,
     };
 }
 

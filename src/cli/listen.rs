@@ -13,10 +13,10 @@ use super::output;
 use super::run::progress::Progress;
 use crate::cli::flags::SourceFlags;
 use cell::Files;
-use listen::{Diagnosis, Event, Listener, Options};
+use listen::{Diagnosis, Event, Listener, Options, PhoneSettings};
 use lte::rrc::IDENTITIES;
 use radio::capture::Pcap;
-use warning::Point;
+use warning::{Language, MessageId, Point};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -28,6 +28,12 @@ pub(crate) struct Args {
     /// Stay silent for a warning whose area does not hold this place, given in degrees
     #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
     position: Option<Point>,
+    /// Stay silent for these classes, such as amber,severe, as a phone does whose user has turned them off
+    #[arg(long, value_name = "CLASS", value_delimiter = ',')]
+    opt_out: Vec<MessageId>,
+    /// Show only these additional languages, such as es [default: all]
+    #[arg(long, value_name = "LETTERS", value_delimiter = ',')]
+    languages: Option<Vec<Language>>,
     /// Stop after this much signal [default: at its end, or on Ctrl-C]
     #[arg(long, value_name = "TIME", value_parser = values::time)]
     duration: Option<Duration>,
@@ -65,6 +71,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
     };
     let mut listener = Listener::of(&*source, options).context(name.clone())?;
     listener.take_part_in(experiments);
+    listener.set_phone_settings(&PhoneSettings {
+        opted_out: args.opt_out.iter().map(|id| id.class()).collect(),
+        languages: args.languages,
+    });
     if let Some(path) = &args.pcap {
         listener.capture_to(Pcap::create(path)?);
     }

@@ -10,7 +10,7 @@ use crate::cli::flags::{MessageFlags, read_warning_file};
 use control::reports::{CellReport, SendReport, WarningList, WarningReport};
 use control::{Client, Mode};
 use warning::values::printable;
-use warning::{Key, MessageId, Serial};
+use warning::{Draft, Key, MessageId, Serial, Trigger};
 
 #[derive(clap::Args)]
 struct CellFlags {
@@ -25,9 +25,16 @@ struct CellFlags {
 #[derive(clap::Args)]
 pub(crate) struct SendArgs {
     /// A warning in TOML or JSON, or a CAP alert; - for standard input
-    #[arg(required_unless_present_any = ["text", "cb_data", "warning_type"])]
+    #[arg(required_unless_present_any = ["text", "cb_data", "warning_type", "trigger"])]
     #[arg(conflicts_with_all = MessageFlags::CONTENTS)]
     file: Option<PathBuf>,
+    /// Send the geo-fencing trigger (4400), which makes phones check their position again for these warnings
+    #[arg(long, value_name = "ID/SERIAL", value_delimiter = ',')]
+    #[arg(conflicts_with_all = ["file", "text", "cb_data"])]
+    trigger: Vec<Key>,
+    /// With --trigger: a phone in the area of any of those warnings shows them all
+    #[arg(long, requires = "trigger", conflicts_with_all = ["file", "text", "cb_data"])]
+    shared_area: bool,
     /// Show what the cell would do, and send nothing
     #[arg(long)]
     dry_run: bool,
@@ -43,6 +50,11 @@ pub(crate) struct SendArgs {
 pub(crate) fn send(args: SendArgs) -> Result<()> {
     let (name, contents) = match &args.file {
         Some(path) => read_warning_file(path)?,
+        None if !args.trigger.is_empty() => {
+            let mut draft = Draft::default();
+            draft.trigger = Some(Trigger::new(args.trigger.clone(), args.shared_area));
+            ("--trigger".to_owned(), serde_json::to_vec(&draft)?)
+        }
         None => {
             let (flag, draft) = args.options.draft(false).context("give FILE or --text")?;
             (flag.to_owned(), serde_json::to_vec(&draft)?)

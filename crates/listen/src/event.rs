@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::notice::{Notice, Origin};
 use super::problem::Problem;
-use scheduler::rrc::handset::Body;
-use warning::{Area, Class, Key, Language};
+use scheduler::rrc::handset::{Body, Notification};
+use warning::{Area, Class, Key, Language, Trigger};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
@@ -18,6 +18,23 @@ pub enum Event {
     /// The same alert once that is known, which takes up to a paging cycle.
     Alert(Box<Alert>),
     Notice(Box<Notice>),
+    /// A warning that a phone has shown is on air again, after a pause, in another cell or with
+    /// other contents, and the phone drops it.
+    Duplicate {
+        time_ms: u64,
+        #[serde(flatten)]
+        subject: Subject,
+        /// Whether its contents differ from those that it last had.
+        changed: bool,
+    },
+    /// A geo-fencing trigger, which phones obey and never show.
+    Trigger {
+        time_ms: u64,
+        #[serde(flatten)]
+        subject: Subject,
+        #[serde(flatten)]
+        trigger: Trigger,
+    },
     /// A reason why phones would stay silent.
     Problem {
         time_ms: u64,
@@ -108,6 +125,15 @@ pub struct Subject {
     pub key: Key,
 }
 
+impl Subject {
+    pub(super) fn of(notification: &Notification) -> Self {
+        Self {
+            sib: notification.sib,
+            key: notification.key,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Alert {
     /// The start of the subframe that made it whole.
@@ -143,6 +169,8 @@ pub enum Says {
         text: String,
         language: Option<Language>,
         dcs: u8,
+        #[serde(serialize_with = "warning::values::octets::serialize")]
+        cb_data: Vec<u8>,
         segments: u8,
         area: Option<Area>,
     },
@@ -164,6 +192,7 @@ impl Says {
                     text: text.text,
                     language: text.language,
                     dcs: content.dcs,
+                    cb_data: content.data.clone(),
                     segments: *segments,
                     area: content.area().ok().flatten(),
                 }

@@ -30,7 +30,8 @@ use phy::Complex32;
 pub use diagnosis::Diagnosis;
 pub use event::{Alert, Event};
 pub use loopback::{Trip, round_trip};
-pub use monitor::{Experiments, Options};
+pub use monitor::{Experiments, Options, Received};
+pub use scheduler::rrc::handset::PhoneSettings;
 pub use words::Stamp;
 
 use continuity::Identity;
@@ -84,6 +85,22 @@ impl Listener {
             lte.receiver.set_recorded_rate(sample_rate);
         }
         self.upper.recorded_rate = sample_rate;
+    }
+
+    /// Gives the phone its user's settings, from now on.
+    pub fn set_phone_settings(&mut self, settings: &PhoneSettings) {
+        (self.upper.monitor.alerters()).for_each(|alerter| alerter.settings.clone_from(settings));
+    }
+
+    /// What the handset of [`Options::identity`] has received since the last call. Nothing is kept
+    /// before the first call.
+    pub fn take_received(&mut self) -> Vec<Received> {
+        std::mem::take(self.upper.monitor.received.get_or_insert_default())
+    }
+
+    /// Makes it as deaf to DCI format 1C as a faulty phone, for a test of tests.
+    pub fn ignore_dci_1c(&mut self) {
+        self.upper.ignores_dci_1c = true;
     }
 
     /// Also writes every block to a capture.

@@ -1,13 +1,13 @@
 //! A cell and an idle handset, joined by samples in memory.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use cell::OwnCell;
 use phy::Complex32;
 use policy::{Now, Offer, Request, Start};
 use radio::Samples;
 use radio::pipeline::Rendering;
 use scheduler::{Controller, Scheduler};
-use warning::Key;
+use warning::{Key, MessageId};
 
 use super::{Alert, Event, Listener, Options};
 
@@ -78,6 +78,10 @@ pub fn round_trip<C: OwnCell>(
     identity: u16,
 ) -> Result<Trip> {
     let warning = &offer.warning;
+    ensure!(
+        warning.key.message_id != MessageId::TRIGGER,
+        "a trigger shows nothing by itself: try `warncast test-phone --only trigger`"
+    );
     let notifications =
         usize::from(warning.primary.is_some()) + usize::from(warning.content.is_some());
     let mut controller = Controller::simulated(cell.timetable().clone());

@@ -131,12 +131,15 @@ impl Reports {
                     first_sample,
                     cfi,
                     mib,
-                    blocks,
+                    mut blocks,
                     undecoded,
                     ..
                 } => {
                     let (time, time_ms) =
                         (cell_ms + time, upper.milliseconds(sample + first_sample));
+                    if upper.ignores_dci_1c {
+                        blocks.retain(|block| block.grant.format != phy::DciFormat::F1C);
+                    }
                     upper.continuity.note_heard_until(time + 1);
                     let packets = lte::capture::packets(time, mib, &blocks, self.is_tdd);
                     upper.capture(Duration::from_millis(time_ms), packets)?;

@@ -1,28 +1,28 @@
 //! Follows every message of a cell, and reports its warnings and what phones would make of them.
 
+mod alerts;
 mod lte_messages;
 mod nr_messages;
 mod signed;
 
 use std::sync::Arc;
 
+pub use alerts::Received;
 pub(super) use lte_messages::Heard;
 pub(super) use nr_messages::HeardSlot;
 pub use signed::Experiments;
 
-use super::event::{Alert, Event, Subject};
-use super::notice::Origin;
+use super::event::{Event, Subject};
 use super::problem::Problem;
 use super::schedule_check::ScheduleCheck;
-use super::sighting::{self, Sighting};
+use super::sighting::Sighting;
 use super::standard::{CMAS, Directory, Occasions, Standard, part_of};
 use super::wakeups::{Reach, Wakeups};
 use lte::handset::LteHandset;
 use nr::handset::NrHandset;
 use scheduler::Handset;
-use scheduler::rrc::handset::{Body, Notification, Verdict};
+use scheduler::rrc::handset::{Alerter, Body};
 use scheduler::rrc::{IDENTITIES, Segment};
-use warning::duplicates::Duplicates;
 use warning::{Key, Point, Primary};
 
 /// Notifications that are followed at once. The one that was heard longest ago makes room.
@@ -42,14 +42,6 @@ pub struct Options {
     pub identity: Option<u16>,
     /// Alert only for warnings whose area holds this place.
     pub position: Option<Point>,
-}
-
-impl Options {
-    fn handset<H: Handset>(self) -> Option<H> {
-        let mut handset = H::new(self.identity?);
-        handset.state().position = self.position;
-        Some(handset)
-    }
 }
 
 /// What is forgotten when the cell is lost.
@@ -74,7 +66,10 @@ pub(super) struct Monitor {
     cell: CellState,
     sightings: Vec<Sighting>,
     sightings_made: u64,
-    duplicates: Duplicates,
+    /// Judges all that is on air, as a phone that never sleeps would.
+    alerter: Alerter,
+    /// Every whole notification that the followed handset has had, if a caller collects them.
+    pub received: Option<Vec<Received>>,
     signed: signed::Signed,
     /// The cell's count of slots, which in LTE are its subframes.
     slot: u64,
@@ -87,11 +82,14 @@ pub(super) struct Monitor {
 
 impl Monitor {
     pub(super) fn new(options: Options) -> Self {
-        Self {
+        let handsets = |identity| (Handset::new(identity), Handset::new(identity));
+        let mut monitor = Self {
             options,
-            handsets: options.handset().zip(options.handset()),
+            handsets: options.identity.map(handsets),
             ..Self::default()
-        }
+        };
+        (monitor.alerters()).for_each(|alerter| alerter.position = options.position);
+        monitor
     }
 
     pub(super) fn report(&mut self, event: Event) {
@@ -190,7 +188,7 @@ impl Monitor {
         for sighting in &mut self.sightings {
             sighting.compare_with(&sib1, self.time);
         }
-        self.duplicates.set_country(sib1.mcc);
+        self.alerter.duplicates.location = Some(sib1.location);
         self.cell.sib1 = Some(sib1);
     }
 
@@ -254,70 +252,6 @@ impl Monitor {
             let problem = Problem::MissedByIdentity { identity };
             self.complain(Some(sighting.subject), problem);
         }
-    }
-
-    fn hear_whole(&mut self, index: usize, body: Body) {
-        let subject = self.sightings[index].subject;
-        let is_open = !self.is_settled(subject, &body);
-        let sighting = &mut self.sightings[index];
-        let position = self.options.position;
-        let verdict =
-            is_open.then(|| body.judge(subject.key, position, &mut self.duplicates, self.time_ms));
-        let before = sighting.body.replace(body.clone());
-        let first = before.is_none();
-        let changed = before.is_some_and(|before| !before.says_the_same_as(&body));
-        let returned = std::mem::take(&mut sighting.left_air) && !sighting.repeat_reported;
-        if first || verdict == Some(Verdict::Shown) {
-            sighting.unjudged_since = Some(self.time);
-        }
-        let Some(verdict) = verdict else { return };
-        match verdict {
-            Verdict::Shown if self.options.identity.is_some() => sighting.awaited = true,
-            Verdict::Shown => self.alert(index, &body),
-            Verdict::OutsideArea if first => self.complain(Some(subject), Problem::OutsideArea),
-            Verdict::Duplicate if first || changed || returned => {
-                sighting.repeat_reported = true;
-                self.complain(Some(subject), sighting::repeat(&body, changed));
-            }
-            _ => (),
-        }
-    }
-
-    /// Offers a message to the handset that `which` picks, if one is being followed. The message
-    /// `is_page` if it announces a warning.
-    fn offer<H: Handset>(
-        &mut self,
-        which: fn(&mut (LteHandset, NrHandset)) -> &mut H,
-        message: &H::Message,
-        is_page: bool,
-    ) {
-        let Some(handset) = self.handsets.as_mut().map(which) else {
-            return;
-        };
-        if is_page && handset.listening(self.slot).paging {
-            self.handset_paged_ms.get_or_insert(self.time_ms);
-        }
-        let notifications = handset.hear(self.slot, message).into_iter();
-        for shown in notifications.filter(Notification::is_shown) {
-            let subject = Subject {
-                sib: shown.sib,
-                key: shown.key,
-            };
-            if shown.in_paging {
-                self.alert_from_paging(subject, Origin::paging(shown.signature), &shown.body);
-            } else if let Some(index) = self.index_of(subject) {
-                self.alert(index, &shown.body);
-            }
-        }
-    }
-
-    fn alert(&mut self, index: usize, body: &Body) {
-        let sighting = &mut self.sightings[index];
-        let mut alert = Box::new(Alert::new(self.time, self.time_ms, sighting.subject, body));
-        alert.origin = self.signed.origin_of_sibs();
-        sighting.alert = Some(alert.clone());
-        sighting.awaited = false;
-        self.report(Event::Heard(alert));
     }
 
     /// Reports what can be said of a sighting by now, or all of it if this is the `end`.

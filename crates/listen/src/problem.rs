@@ -42,6 +42,8 @@ pub enum Problem {
         cause: String,
     },
     OutsideArea,
+    OptedOut,
+    OtherLanguage,
     MissedByIdentity {
         identity: u16,
     },
@@ -115,7 +117,7 @@ impl fmt::Display for Problem {
                 let how = match (new_text, changed) {
                     (Some(text), true) => format!("with a new text, {}", quoted(text)),
                     (None, true) => "with a new warning type".to_owned(),
-                    (_, false) => "after a pause or in another cell".to_owned(),
+                    (_, false) => "after a pause, or in another cell within its scope".to_owned(),
                 };
                 write!(
                     f,
@@ -133,6 +135,10 @@ impl fmt::Display for Problem {
             Self::OutsideArea => f.write_str(
                 "the position is outside the warning's area, so a phone there stays silent",
             ),
+            Self::OptedOut => f.write_str("the phone's settings turn this class off"),
+            Self::OtherLanguage => {
+                f.write_str("the phone's settings do not have this additional language")
+            }
             Self::MissedByIdentity { identity } => write!(
                 f,
                 "the warning was on the air, but the phone with identity {identity} was not awake \

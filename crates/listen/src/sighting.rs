@@ -8,6 +8,7 @@ use super::standard::Directory;
 use super::wakeups::Reach;
 use scheduler::rrc::Segment;
 use scheduler::rrc::handset::{Body, Pieces};
+use warning::MessageId;
 
 /// Transmissions further apart than the longest SI window are in different windows.
 const LONGEST_WINDOW_MS: u64 = 40;
@@ -128,14 +129,18 @@ impl Sighting {
 
     /// What keeps phones that have received it from showing it.
     pub(super) fn display_problems(&self) -> impl Iterator<Item = Problem> {
+        let is_trigger = self.subject.key.message_id == MessageId::TRIGGER;
         let cause = match &self.body {
+            Some(Body::Text { content, .. }) if is_trigger => {
+                content.trigger().err().map(|error| error.to_string())
+            }
             Some(Body::Text { content, .. }) => match content.text() {
                 Ok(text) => text.text.is_empty().then(|| "it is empty".to_owned()),
                 Err(error) => Some(error.to_string()),
             },
             _ => None,
         };
-        let hidden = self.subject.key.message_id.hidden_by_default();
+        let hidden = !is_trigger && self.subject.key.message_id.hidden_by_default();
         let unreadable = cause.map(|cause| Problem::UnreadableText { cause });
         let hidden = hidden.then_some(Problem::HiddenIdentifier);
         unreadable.into_iter().chain(hidden)

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use scheduler::WarningSib;
 use scheduler::rrc::SiWindow;
+use warning::duplicates::Location;
 
 /// Something for each of ETWS's primary notification, its text, and CMAS.
 pub(super) type ByPart<T> = [T; 3];
@@ -44,7 +45,7 @@ pub(super) struct Directory {
     pub standard: &'static Standard,
     pub slots_per_ms: u64,
     pub barred: bool,
-    pub mcc: u16,
+    pub location: Location,
     /// In slots.
     pub windows: ByPart<Option<SiWindow>>,
     /// The period of SIB2, where that has the paging settings.

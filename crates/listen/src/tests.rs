@@ -216,3 +216,65 @@ fn a_text_cannot_steer_the_terminal_or_pass_for_a_report() {
     let lines: Vec<_> = printed.lines().skip(1).map(str::trim_start).collect();
     assert_eq!(lines, ["| Ω\\u{1b}[2J", "|   0.001 s  ALERT: Presidential"]);
 }
+
+#[test]
+fn each_return_of_a_warning_is_reported_as_a_duplicate() {
+    let mut trial = Trial::new(None);
+    for _ in 0..4 {
+        trial = trial.run(&flood(), 640).run(&MadeUpCell::default(), 640);
+    }
+    let lines = Vec::from_iter(trial.monitor.take_events().iter().map(Event::to_string));
+    let count = |words| lines.iter().filter(|line| line.contains(words)).count();
+    assert_eq!(
+        ["ALERT", "Duplicate, dropped: 4370", "is repeated"].map(count),
+        [1, 3, 1]
+    );
+}
+
+#[test]
+fn a_trigger_is_no_alert_and_shows_what_was_held_back() {
+    let [outside, inside] = [0.0, 1.0].map(|latitude| warning::Point::new(latitude, 0.0).unwrap());
+    let cell_of = |id, draft: &warning::Draft| {
+        MadeUpCell::paging(cut(
+            key(id, 1),
+            &draft.compose().unwrap().warning.content.unwrap(),
+        ))
+    };
+    let (mut flood, mut trigger) = (
+        warning::Draft::from_text("Flood"),
+        warning::Draft::default(),
+    );
+    let circle = warning::Shape::Circle {
+        centre: inside,
+        radius_m: 1e3,
+    };
+    flood.area = Some(warning::Area::new(vec![circle]));
+    trigger.trigger = Some(warning::Trigger::new(vec![key(CMAS, 1)], false));
+    for identity in [None, Some(5)] {
+        let mut trial = Trial::new(identity);
+        for (position, cell) in [
+            (outside, cell_of(CMAS, &flood)),
+            (inside, cell_of(4400, &trigger)),
+        ] {
+            (trial.monitor.alerters()).for_each(|alerter| alerter.position = Some(position));
+            trial = trial.run(&cell, 960).run(&MadeUpCell::default(), 960);
+        }
+        trial.monitor.finish();
+        let seen = trial
+            .monitor
+            .take_events()
+            .into_iter()
+            .filter_map(|event| match event {
+                Event::Alert(alert) => Some(format!("alert {}", alert.subject.key)),
+                Event::Trigger { trigger, .. } => Some(format!("trigger {}", trigger.warnings[0])),
+                Event::Problem { problem, .. } => Some(format!("{problem:?}")),
+                _ => None,
+            });
+        let expected = [
+            "OutsideArea",
+            "trigger 4370 serial 0x0001",
+            "alert 4370 serial 0x0001",
+        ];
+        assert_eq!(Vec::from_iter(seen), expected);
+    }
+}

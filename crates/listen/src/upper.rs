@@ -19,6 +19,7 @@ pub(super) struct UpperLayers {
     pub monitor: Monitor,
     pub pcap: Option<Pcap>,
     pub summary: Summary,
+    pub ignores_dci_1c: bool,
 }
 
 /// Where a receiver's own counts start, since one may join in mid-stream.
@@ -39,6 +40,7 @@ impl UpperLayers {
             monitor: Monitor::new(options),
             pcap: None,
             summary: Summary::default(),
+            ignores_dci_1c: false,
         }
     }
 

@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::event::{Alert, Event, Network, Says, Subject, Summary, SyncedCell};
 use super::notice::{Notice, Via};
 use scheduler::rrc::IDENTITIES;
+use warning::Key;
 use warning::values::printable;
 
 /// Puts further lines under the first one's words.
@@ -51,6 +52,29 @@ impl Display for Event {
             } => {
                 let about = about.map_or(String::new(), |subject| format!(", {subject}"));
                 write!(f, "{} Problem{about}: {explanation}.", Stamp(*time_ms))
+            }
+            Self::Duplicate {
+                time_ms, subject, ..
+            } => {
+                write!(f, "{} Duplicate, dropped: {subject}.", Stamp(*time_ms))
+            }
+            Self::Trigger {
+                time_ms,
+                subject,
+                trigger,
+            } => {
+                let named = Vec::from_iter(trigger.warnings.iter().map(Key::to_string));
+                let shared = if trigger.shared_area {
+                    ", which share their areas"
+                } else {
+                    ""
+                };
+                write!(
+                    f,
+                    "{} Trigger, {subject}: phones check their position again for {}{shared}.",
+                    Stamp(*time_ms),
+                    named.join(", ")
+                )
             }
             Self::Gap {
                 time_ms,

@@ -162,7 +162,7 @@ impl NrHandset {
             sib1: (sib1.beams.count() > 1).then(|| Arc::clone(sib1)),
         });
         self.state
-            .hear_sib1(time, sib1.plmn.mcc(), |sib| sib1.window_of(sib));
+            .hear_sib1(time, sib1.location(), |sib| sib1.window_of(sib));
         if std::mem::take(&mut self.indicated) {
             for sib in WARNING_SIBS {
                 self.state.reader.start(sib, time, sib1.window_of(sib));
@@ -199,6 +199,6 @@ impl NrHandset {
             Sib::Segment(segment) => self.state.hear_segment(now_ms, segment)?,
             Sib::Other => return None,
         };
-        Some(self.state.judge(now_ms, number, key, body))
+        Some(self.state.alerter.judge(now_ms, number, key, body))
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Alphabet, Area, Class, Content, Disaster, Error, Key, Language, MessageId, PAGE_OCTETS,
-    Primary, Scope, Serial, Warning, WarningType,
+    Primary, Scope, Serial, Trigger, Warning, WarningType,
 };
 
 /// A warning as its author writes it: the keys of a warning file.
@@ -67,6 +67,9 @@ pub struct Draft {
     pub lifetime: Option<Duration>,
     /// Where phones that know their position show it. By default, in the whole cell.
     pub area: Option<Area>,
+    /// In place of `text`: makes it the geo-fencing trigger for earlier warnings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trigger: Option<Trigger>,
 }
 
 /// A warning that is ready for a cell, with what its author should know about it.
@@ -112,6 +115,7 @@ impl Draft {
     /// Checks the draft and encodes it.
     pub fn compose(&self) -> Result<Composed, Error> {
         let implied = self.warning_type.map(Disaster::message_id);
+        let implied = implied.or(self.trigger.as_ref().map(|_| MessageId::TRIGGER));
         let message_id = self
             .message_id
             .or(implied)
@@ -152,7 +156,9 @@ impl Draft {
             notes: Vec::new(),
         };
         composed.pick_serial(0);
-        if let Some((dcs, data)) = self.exact_octets()? {
+        if let Some(content) = self.trigger_content(message_id)? {
+            composed.set_content(content);
+        } else if let Some((dcs, data)) = self.exact_octets()? {
             let content = self.content(dcs, data.to_vec(), &mut composed.notes)?;
             composed.read_exact(&content);
             composed.set_content(content);
@@ -173,7 +179,7 @@ impl Draft {
             );
             return refuse("warning_type", &problem);
         }
-        if !primary && self.text.is_none() && self.cb_data.is_none() {
+        if !primary && self.text.is_none() && self.cb_data.is_none() && self.trigger.is_none() {
             return refuse(
                 "text",
                 "is missing: a warning needs a text, or cb_data, or warning_type for ETWS",
@@ -264,9 +270,11 @@ fn surprises(warning: &Warning) -> Vec<String> {
     let named = format!("{message_id} ({})", message_id.name());
     let mut notes = Vec::new();
     if message_id.class() == Class::GeofencingTrigger {
-        notes.push(format!(
-            "Phones read {named} as a list of alerts, not as text."
-        ));
+        if (warning.content.as_ref()).is_none_or(|content| content.trigger().is_err()) {
+            notes.push(format!(
+                "Phones read {named} as a list of alerts, not as text: name them under `trigger`."
+            ));
+        }
     } else if message_id.hidden_by_default() {
         let setting = match message_id.shown_as() {
             crate::ShownAs::Test => "test alerts are turned on",

@@ -1,6 +1,6 @@
 //! Duplicate detection (TS 23.041 8.2), the same in every radio technology.
 
-use crate::Key;
+use crate::{Key, Plmn, Scope};
 
 const HOUR_MS: u64 = 3_600_000;
 /// A phone's memory is not endless. When it is full, the oldest warning is forgotten.
@@ -15,41 +15,51 @@ pub enum Part {
     Secondary,
 }
 
-/// The warnings that a phone has shown lately, in whichever cell. Times are in ms.
-#[derive(Clone, Debug)]
-pub struct Duplicates {
-    memory_ms: u64,
-    shown: Vec<(Key, Part, u64)>,
+/// The cell that a phone camps on, as its SIB1 names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub plmn: Plmn,
+    /// An NR cell may have none.
+    pub tac: Option<u32>,
+    pub cell_id: u64,
 }
 
-impl Default for Duplicates {
-    /// A memory of 24 hours.
-    fn default() -> Self {
-        Self {
-            memory_ms: 24 * HOUR_MS,
-            shown: Vec::new(),
+impl Location {
+    /// Whether a serial number of this scope means the same warning in both (TS 23.041 9.4.1.2.1).
+    fn shares(self, scope: Scope, other: Self) -> bool {
+        match scope {
+            Scope::Plmn => self.plmn == other.plmn,
+            Scope::Area => (self.plmn, self.tac) == (other.plmn, other.tac),
+            Scope::Cell | Scope::CellImmediate => self == other,
         }
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Shown {
+    key: Key,
+    part: Part,
+    at: u64,
+    location: Option<Location>,
+}
+
+/// The warnings that a phone has shown lately, and where. Times are in ms.
+#[derive(Clone, Debug, Default)]
+pub struct Duplicates {
+    /// While it is unknown, every repeat counts as a duplicate.
+    pub location: Option<Location>,
+    shown: Vec<Shown>,
+}
+
 impl Duplicates {
-    /// The memory of a phone in the country `mcc`.
-    pub fn new(mcc: u16) -> Self {
-        let mut duplicates = Self::default();
-        duplicates.set_country(mcc);
-        duplicates
-    }
-
-    /// Warnings are remembered for one hour in Japan, and for 24 elsewhere.
-    pub fn set_country(&mut self, mcc: u16) {
-        self.memory_ms = HOUR_MS * if matches!(mcc, 440 | 441) { 1 } else { 24 };
-    }
-
-    /// Whether this notification was shown lately.
+    /// Whether this notification was shown lately, within the scope of its serial number.
     pub fn contains(&self, key: Key, part: Part, now: u64) -> bool {
-        let recent = |at: u64| now.saturating_sub(at) < self.memory_ms;
-        let mut shown = self.shown.iter();
-        shown.any(|&(k, p, at)| (k, p) == (key, part) && recent(at))
+        let in_scope = |(here, there): (Location, _)| here.shares(Scope::of(key.serial), there);
+        self.shown.iter().any(|shown| {
+            (shown.key, shown.part) == (key, part)
+                && now.saturating_sub(shown.at) < self.memory_ms()
+                && self.location.zip(shown.location).is_none_or(in_scope)
+        })
     }
 
     /// Whether this notification is new and should be shown. If so, it is remembered from `now`.
@@ -57,14 +67,27 @@ impl Duplicates {
         if self.contains(key, part, now) {
             return false;
         }
-        let memory_ms = self.memory_ms;
+        let (memory_ms, location) = (self.memory_ms(), self.location);
         self.shown
-            .retain(|&(.., at)| now.saturating_sub(at) < memory_ms);
+            .retain(|shown| now.saturating_sub(shown.at) < memory_ms);
         if self.shown.len() == MOST_REMEMBERED {
             self.shown.remove(0);
         }
-        self.shown.push((key, part, now));
+        self.shown.push(Shown {
+            key,
+            part,
+            at: now,
+            location,
+        });
         true
+    }
+
+    /// Warnings are remembered for one hour in Japan, and for 24 elsewhere.
+    fn memory_ms(&self) -> u64 {
+        match self.location.map(|location| location.plmn.mcc()) {
+            Some(440 | 441) => HOUR_MS,
+            _ => 24 * HOUR_MS,
+        }
     }
 }
 
@@ -80,10 +103,45 @@ mod tests {
         }
     }
 
+    fn at(plmn: &str, tac: u32, cell_id: u64) -> Option<Location> {
+        Some(Location {
+            plmn: plmn.parse().unwrap(),
+            tac: Some(tac),
+            cell_id,
+        })
+    }
+
+    #[test]
+    fn a_repeat_is_new_outside_the_scope_of_its_serial_number() {
+        let places = [at("00101", 1, 2), at("00101", 2, 3), at("00102", 1, 1)];
+        for (serial, is_new) in [
+            (0x0010, [true, true, true]),
+            (0x4010, [false, false, true]),
+            (0x8010, [false, true, true]),
+            (0xc010, [true, true, true]),
+        ] {
+            let mut memory = Duplicates::default();
+            let mut admit = |location| {
+                memory.location = location;
+                memory.admit(key(4370, serial), Part::Secondary, 0)
+            };
+            assert!(admit(at("00101", 1, 1)));
+            assert_eq!(places.map(&mut admit), is_new);
+            assert!(
+                !admit(at("00101", 1, 1)),
+                "it is remembered on the way back"
+            );
+        }
+    }
+
     #[test]
     fn a_repeat_is_ignored_for_a_day_or_for_an_hour_in_japan() {
         for (mcc, hours) in [(1, 24), (310, 24), (440, 1), (441, 1)] {
-            let mut memory = Duplicates::new(mcc);
+            let location = at(&format!("{mcc:03}01"), 1, 1);
+            let mut memory = Duplicates {
+                location,
+                ..Duplicates::default()
+            };
             let mut admit = |now| memory.admit(key(4370, 1), Part::Secondary, now);
             assert!(admit(5));
             assert!(!admit(5 + hours * HOUR_MS - 1));

@@ -107,6 +107,9 @@ impl MessageId {
     /// The required monthly test, which is what a draft gets when it names no identifier.
     pub const MONTHLY_TEST: Self = Self(4380);
 
+    /// The geo-fencing [trigger](crate::Trigger).
+    pub const TRIGGER: Self = Self(4400);
+
     /// The kind of warning.
     pub fn class(self) -> Class {
         self.meaning().0

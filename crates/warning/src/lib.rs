@@ -19,6 +19,7 @@ mod plmn;
 mod scope;
 mod serial;
 pub mod signing;
+mod trigger;
 pub mod values;
 mod wording;
 
@@ -34,4 +35,5 @@ pub use pages::{MAX_PAGES, PAGE_OCTETS};
 pub use plmn::Plmn;
 pub use scope::Scope;
 pub use serial::Disaster;
+pub use trigger::Trigger;
 pub use values::printable;

@@ -1,6 +1,7 @@
 //! A warning as the cell carries it: octets, with the text already encoded.
 
 use std::fmt;
+use std::str::FromStr;
 use std::time::Duration;
 
 use crate::values;
@@ -35,6 +36,25 @@ pub struct Key {
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} serial {}", self.message_id, self.serial)
+    }
+}
+
+impl FromStr for Key {
+    type Err = String;
+
+    /// Reads `ID/SERIAL`, such as `4371/0x4011`.
+    fn from_str(text: &str) -> Result<Self, String> {
+        let problem = || {
+            format!(
+                "{} is not ID/SERIAL, such as 4371/0x4011",
+                values::quoted(text)
+            )
+        };
+        let (message_id, serial) = text.split_once('/').ok_or_else(problem)?;
+        Ok(Self {
+            message_id: message_id.parse()?,
+            serial: serial.parse()?,
+        })
     }
 }
 

@@ -51,6 +51,11 @@ impl Serial {
         (self.0 & 0xf) as u8
     }
 
+    /// The serial number of this warning's next version: the update number after 15 is 0.
+    pub fn next_update(self) -> Self {
+        Self(self.0 & !0xf | self.0.wrapping_add(1) & 0xf)
+    }
+
     /// For ETWS: whether the secondary notification sounds the alarm.
     pub fn emergency_user_alert(self) -> bool {
         self.0 & SERIAL_ALERT != 0

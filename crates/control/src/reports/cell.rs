@@ -35,6 +35,9 @@ pub struct CellReport {
     /// The link to the core network, if the cell has one.
     #[schema(required)]
     pub core: Option<CoreReport>,
+    /// How much signal the scheduler has planned.
+    #[serde(default)]
+    pub air_time_ms: u64,
     /// The frame that the scheduler is planning.
     pub sfn: u16,
     /// How far the scheduler runs ahead of the air. Null if the sink does not keep real time.
@@ -95,6 +98,7 @@ impl CellReport {
             sink: cell.sink,
             stalled: service.is_stalled(),
             core,
+            air_time_ms: metrics.elapsed_ms(),
             sfn: (metrics.clock.get() / 10 % 1024) as u16,
             lead_ms: metrics.lead.map(milliseconds),
             subframes: metrics.subframes.get(),

@@ -30,8 +30,8 @@ pub struct WarningReport {
     #[serde(default)]
     pub drill: bool,
     pub scope: Scope,
-    /// Decoded from what is on air. Null for a primary notification alone, or octets that are
-    /// not text.
+    /// Decoded from what is on air. Null for a primary notification alone, a trigger, or octets
+    /// that are not text.
     #[schema(required)]
     pub text: Option<String>,
     /// The language that phones are told.
@@ -93,7 +93,8 @@ impl WarningReport {
         let (record, warning, key) = (&entry.record, entry.warning(), entry.key());
         let lead = service.metrics().time_to_air();
         let content = warning.content.as_ref();
-        let text = content.and_then(|content| content.text().ok());
+        let text = content.filter(|_| key.message_id != MessageId::TRIGGER);
+        let text = text.and_then(|content| content.text().ok());
         let pages = content.and_then(|content| content.pages().ok());
         let warning_type = warning.primary.as_ref().map(|primary| primary.warning_type);
         let state = match entry.end {

@@ -64,7 +64,7 @@ impl Monitor {
             standard: &LTE,
             slots_per_ms: 1,
             barred: sib1.barred,
-            mcc: sib1.plmn.mcc(),
+            location: sib1.location(),
             windows: LTE.sibs.map(|sib| sib1.window_of(sib)),
             sib2_period_ms: sib1.window_of(2).map(|window| window.period().into()),
         });

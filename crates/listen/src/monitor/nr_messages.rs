@@ -88,7 +88,7 @@ impl Monitor {
             standard: &NR,
             slots_per_ms,
             barred: self.cell.nr.barred,
-            mcc: sib1.plmn.mcc(),
+            location: sib1.location(),
             windows: NR.sibs.map(|sib| sib1.window_of(sib)),
             sib2_period_ms: None,
         });

@@ -5,8 +5,7 @@ use std::time::SystemTime;
 use super::Monitor;
 use crate::event::{Alert, Event, Says, Subject};
 use crate::notice::{Notice, Origin, Via};
-use crate::problem::Problem;
-use lte::handset::{Body, Verdict, Verifier};
+use lte::handset::{Body, Verifier};
 use lte::rrc::{IDENTITIES, PagingBlock};
 use warning::signing;
 
@@ -79,18 +78,12 @@ impl Monitor {
         if self.signed.withholds(origin) {
             return;
         }
-        let verdict = body.judge(
-            key,
-            self.options.position,
-            &mut self.duplicates,
-            self.time_ms,
-        );
-        match verdict {
-            Verdict::Shown if self.options.identity.is_none() => {
-                self.alert_from_paging(subject, origin, body)
+        let judged = self.alerter.judge(self.time_ms, sib, key, paged.body);
+        self.explain(&judged, is_new);
+        if self.options.identity.is_none() {
+            for shown in judged.alerts() {
+                self.alert_from_paging(Subject::of(shown), origin, &shown.body);
             }
-            Verdict::OutsideArea if is_new => self.complain(Some(subject), Problem::OutsideArea),
-            _ => (),
         }
     }
 

@@ -170,7 +170,7 @@ impl LteHandset {
         let indicated = std::mem::take(&mut self.indicated);
         self.duplex = sib1.duplex;
         self.state
-            .hear_sib1(time, sib1.plmn.mcc(), |sib| sib1.window_of(sib));
+            .hear_sib1(time, sib1.location(), |sib| sib1.window_of(sib));
         if self.value_tag.replace(sib1.value_tag) != Some(sib1.value_tag) {
             self.state.reader.start(2, time, sib1.window_of(2));
         }

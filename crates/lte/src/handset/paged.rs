@@ -133,19 +133,13 @@ impl LteHandset {
         signature: Option<signing::Verdict>,
     ) -> Notification {
         let verifier = self.verifier().zip(signature);
-        match verifier.is_some_and(|(verifier, signature)| verifier.withholds(signature)) {
-            true => Notification {
-                sib,
-                key,
-                body,
-                verdict: Verdict::Unverified,
-                in_paging: false,
-                signature,
-            },
-            false => Notification {
-                signature,
-                ..self.state.judge(time, sib, key, body)
-            },
+        let notification = match verifier.is_some_and(|(it, signature)| it.withholds(signature)) {
+            true => Notification::new(sib, key, body, Verdict::Unverified),
+            false => self.state.alerter.judge(time, sib, key, body),
+        };
+        Notification {
+            signature,
+            ..notification
         }
     }
 }

@@ -172,9 +172,9 @@ fn it_stays_silent_outside_the_area_until_it_moves_inside() {
     let cell = MadeUpCell::paging(cut(key(CMAS, 1), &content));
     let mut trial = Trial::camped();
     assert_eq!(trial.clone().shown(&cell, 640).len(), 1);
-    trial.handset.state().position = Point::new(48.1, 11.0).ok();
+    trial.handset.state().alerter.position = Point::new(48.1, 11.0).ok();
     assert_eq!(trial.run(&cell, 400)[0].verdict, Verdict::OutsideArea);
-    trial.handset.state().position = Some(inside);
+    trial.handset.state().alerter.position = Some(inside);
     assert_eq!(trial.shown(&cell, 640).len(), 1);
 }
 

@@ -4,6 +4,8 @@ use phy::{Duplex, Tdd};
 use rasn::types::BitStr;
 use scheduler::rrc::SI_PERIODS_MS;
 
+use warning::duplicates::Location;
+
 use super::asn1::messages::{BcchDlSch, Broadcast};
 use super::asn1::sib1::{self as asn, SibType};
 use super::asn1::{self, Int, List, sib1_later};
@@ -42,6 +44,14 @@ pub struct Sib1 {
 }
 
 impl Sib1 {
+    pub fn location(&self) -> Location {
+        Location {
+            plmn: self.plmn,
+            tac: Some(self.tac.into()),
+            cell_id: self.cell_id.into(),
+        }
+    }
+
     /// The whole BCCH-DL-SCH message.
     pub fn encode(&self) -> Result<Vec<u8>, Error> {
         let mut late = (self.band > 64).then(|| high_band(self.band));

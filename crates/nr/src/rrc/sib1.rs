@@ -5,6 +5,7 @@ use phy_nr::{Beams, Duplex, SYMBOLS, Spacing, Symbols, Tdd};
 use rasn::types::BitStr;
 use scheduler::rrc::SI_PERIODS_MS;
 use warning::Plmn;
+use warning::duplicates::Location;
 
 use super::asn1::downlink::{PdcchSetup, PdschSetup, TimeRow};
 use super::asn1::messages::{BcchDlSch, Broadcast};
@@ -59,6 +60,14 @@ pub struct Sib1 {
 }
 
 impl Sib1 {
+    pub fn location(&self) -> Location {
+        Location {
+            plmn: self.plmn,
+            tac: self.tac,
+            cell_id: self.cell_id,
+        }
+    }
+
     /// Reads a BCCH-DL-SCH message that holds the SIB1 of any release.
     pub fn decode(octets: &[u8]) -> Result<Self, Error> {
         let (head, rest) = read_head(octets)?;

@@ -136,7 +136,10 @@ impl Traveller {
     fn camp_on_lte(&mut self, handset: &mut LteHandset, air: &Air<cell::Lte>, stay: &mut Stay) {
         let list = self.list_of(stay);
         handset.enter_cell();
-        std::mem::swap(&mut handset.state().duplicates, &mut self.lists[list]);
+        std::mem::swap(
+            &mut handset.state().alerter.duplicates,
+            &mut self.lists[list],
+        );
         let (link, memory) = (&mut self.link, self.memory);
         stay.awake = air.walk(
             handset,
@@ -152,7 +155,10 @@ impl Traveller {
                 ControlFlow::Continue(())
             },
         );
-        std::mem::swap(&mut handset.state().duplicates, &mut self.lists[list]);
+        std::mem::swap(
+            &mut handset.state().alerter.duplicates,
+            &mut self.lists[list],
+        );
     }
 
     fn camp<P: Phone>(&mut self, mut phone: P, blocks: &[P::Block], stay: &mut Stay) {

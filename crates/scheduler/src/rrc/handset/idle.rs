@@ -3,10 +3,10 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use warning::duplicates::Duplicates;
-use warning::{Key, Point, Primary, signing};
+use warning::duplicates::Location;
+use warning::{Key, Primary};
 
-use super::{Body, Buffers, Listening, NEVER, Notification, Reader};
+use super::{Alerter, Body, Buffers, Listening, NEVER, Notification, Reader};
 use crate::WarningSib;
 use crate::rrc::{Error, Segment, SiWindow};
 
@@ -46,8 +46,8 @@ pub trait Handset: Clone + Debug {
     /// The first time, from `time` on, at which it listens, unless it hears something sooner.
     fn next_wake(&self, time: u64) -> u64;
 
-    /// Offers it a message, and returns the notifications that this completes. Those that it
-    /// [shows](Notification::is_shown) are the alerts.
+    /// Offers it a message, and returns the notifications that this completes. Each tells
+    /// which [alerts](Notification::alerts) it gives.
     fn hear(&mut self, time: u64, message: &Self::Message) -> Vec<Notification>;
 }
 
@@ -55,10 +55,7 @@ pub trait Handset: Clone + Debug {
 #[derive(Clone, Debug)]
 pub struct IdleState {
     pub identity: u16,
-    /// With no position it shows warnings whatever their area.
-    pub position: Option<Point>,
-    /// What it has shown. A phone that changes its radio technology takes this along.
-    pub duplicates: Duplicates,
+    pub alerter: Alerter,
     /// Whether it reads SIB1 only when it is paged, which is the least that the standard asks.
     /// Otherwise it also does so when windows stay empty.
     pub trusts_sib1: bool,
@@ -72,8 +69,7 @@ impl IdleState {
     pub fn new(identity: u16) -> Self {
         Self {
             identity,
-            position: None,
-            duplicates: Duplicates::default(),
+            alerter: Alerter::default(),
             trusts_sib1: false,
             sib1_from: 0,
             reader: Reader::default(),
@@ -93,10 +89,15 @@ impl IdleState {
         }
     }
 
-    /// Takes SIB1's country code, and the windows that it gives each SIB by its number.
-    pub fn hear_sib1(&mut self, time: u64, mcc: u16, window_of: impl Fn(u8) -> Option<SiWindow>) {
+    /// Takes the cell's identity from SIB1, and the windows that it gives each SIB by its number.
+    pub fn hear_sib1(
+        &mut self,
+        time: u64,
+        location: Location,
+        window_of: impl Fn(u8) -> Option<SiWindow>,
+    ) {
         self.sib1_from = NEVER;
-        self.duplicates.set_country(mcc);
+        self.alerter.duplicates.location = Some(location);
         self.reader.follow(time, window_of);
     }
 
@@ -114,17 +115,5 @@ impl IdleState {
             self.reader.stop(segment.sib);
         }
         Some((segment.key, body))
-    }
-
-    /// Decides whether to show a whole notification that the SIB with this number carries.
-    pub fn judge(&mut self, now_ms: u64, sib: u8, key: Key, body: Body) -> Notification {
-        Notification {
-            sib,
-            key,
-            verdict: body.judge(key, self.position, &mut self.duplicates, now_ms),
-            body,
-            in_paging: false,
-            signature: Some(signing::Verdict::Unsigned),
-        }
     }
 }

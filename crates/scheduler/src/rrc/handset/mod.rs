@@ -1,10 +1,12 @@
 //! The parts of an idle handset that are alike in LTE and NR.
 
+mod alerter;
 mod assembly;
 mod idle;
 mod notification;
 mod reader;
 
+pub use alerter::{Alerter, PhoneSettings};
 pub use assembly::{Buffers, Pieces};
 pub use idle::{Handset, IdleState};
 pub use notification::{Body, Notification, Verdict};

@@ -1,8 +1,7 @@
 //! A whole notification, and whether a phone shows it.
 
-use warning::duplicates::{Duplicates, Part};
 use warning::signing;
-use warning::{Content, Key, Point, Primary};
+use warning::{Content, Key, Primary};
 
 /// A warning that has been received whole.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,9 +18,29 @@ pub struct Notification {
     pub in_paging: bool,
     /// `None` if it is signed, and the phone has no keys.
     pub signature: Option<signing::Verdict>,
+    /// For a trigger: the earlier warnings that the phone now shows.
+    pub released: Vec<Notification>,
 }
 
 impl Notification {
+    /// One that came unsigned in its SIB.
+    pub fn new(sib: u8, key: Key, body: Body, verdict: Verdict) -> Self {
+        Self {
+            sib,
+            key,
+            body,
+            verdict,
+            in_paging: false,
+            signature: Some(signing::Verdict::Unsigned),
+            released: Vec::new(),
+        }
+    }
+
+    /// What the phone shows because of it: the notification itself, or what a trigger has released.
+    pub fn alerts(&self) -> impl Iterator<Item = &Self> {
+        (self.is_shown().then_some(self).into_iter()).chain(&self.released)
+    }
+
     /// Whether the phone alerts its user.
     pub fn is_shown(&self) -> bool {
         self.verdict == Verdict::Shown
@@ -49,8 +68,15 @@ pub enum Verdict {
     Shown,
     /// It stays silent, having shown this identifier and serial number already.
     Duplicate,
-    /// It stays silent, being outside the warning's area. It will alert if it moves inside.
+    /// It stays silent, being outside the warning's area. It will alert if it has moved inside when
+    /// the warning or a trigger for it comes again.
     OutsideArea,
+    /// It stays silent, since its user has turned this class off.
+    OptedOut,
+    /// It stays silent, since its user has not chosen this additional language.
+    OtherLanguage,
+    /// It is a geo-fencing trigger, which is obeyed and never shown.
+    Trigger,
     /// Experimental: it stays silent, being told to show only what a trusted key has signed.
     Unverified,
 }
@@ -61,31 +87,6 @@ impl Body {
         match (self, other) {
             (Self::Text { content: a, .. }, Self::Text { content: b, .. }) => a == b,
             _ => self == other,
-        }
-    }
-
-    /// What a phone at `position` does with this. If it alerts, `duplicates` remembers that.
-    pub fn judge(
-        &self,
-        key: Key,
-        position: Option<Point>,
-        duplicates: &mut Duplicates,
-        now: u64,
-    ) -> Verdict {
-        let (part, outside) = match self {
-            Self::Primary(_) => (Part::Primary, false),
-            Self::Text { content, .. } => {
-                // Coordinates that cannot be read do not hold a warning back.
-                let outside = |at| matches!(content.area(), Ok(Some(area)) if !area.contains(at));
-                (Part::Secondary, position.is_some_and(outside))
-            }
-        };
-        if outside && !duplicates.contains(key, part, now) {
-            Verdict::OutsideArea
-        } else if duplicates.admit(key, part, now) {
-            Verdict::Shown
-        } else {
-            Verdict::Duplicate
         }
     }
 }
