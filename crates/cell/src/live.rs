@@ -12,7 +12,7 @@ use control::reports::CoreReport;
 use control::{Description, Error, Server, Service};
 use core_network::{Address, Identity, Link};
 use jiff::Timestamp;
-use policy::{Request, Timeline};
+use policy::{Request, Selection, Timeline};
 use radio::pipeline::{Parts, Pipeline};
 use radio::{Setup, Signal, SinkKind, SinkOptions, Source};
 use scheduler::{Metrics, Technology};
@@ -52,6 +52,11 @@ pub struct LiveCell {
     link: Option<Link>,
     server: Option<Server>,
     service: Service,
+    /// The scheduler may still hold the warnings of the cell that this was before.
+    former_service: Option<Service>,
+    metrics: Arc<Metrics>,
+    sink: SinkOptions,
+    description: Description,
     samples: Mutex<Option<Box<dyn Source>>>,
     timeline: Timeline,
     signal: Signal,
@@ -84,7 +89,8 @@ impl LiveCell {
         (options.timeline).check_fits(options.duration.unwrap_or(Duration::MAX))?;
 
         let metrics = Metrics::new(file.cell.first_subframe(), setup.lead(), setup.ring_depth());
-        let (dispatcher, commands) = scheduler::open(cell.timetable().clone(), metrics);
+        let metrics = Arc::new(metrics);
+        let (dispatcher, commands) = scheduler::open(cell.timetable().clone(), metrics.clone());
         let service_setup = control::Setup {
             cap: file.cap.clone(),
             state: options.state.as_deref(),
@@ -108,7 +114,8 @@ impl LiveCell {
             stop: options.stop,
         })?;
         // Only now is it known which port a ZeroMQ sink has picked.
-        service.describe(describe(file, &setup)?);
+        let description = describe(file, &setup)?;
+        service.describe(description.clone());
         info!(
             "cell {} of network {plmn}, {} PRB: {setup}",
             signal.pci, signal.prb
@@ -119,6 +126,10 @@ impl LiveCell {
             link,
             server,
             service,
+            former_service: None,
+            metrics,
+            sink: options.sink,
+            description,
             samples: samples.into(),
             timeline: options.timeline,
             signal,
@@ -127,6 +138,53 @@ impl LiveCell {
             sib1_period_ms: C::Timetable::SIB1_PERIOD_MS,
             started: Instant::now(),
         })
+    }
+
+    /// Becomes another cell on the same carrier from the next subframe on, while the sink stays
+    /// open and the frames keep their timing. The warnings of this cell end. The new one must pass
+    /// the guards that it would have to pass at a start.
+    pub fn become_cell(&mut self, file: &CellFile) -> Result<()> {
+        ensure!(
+            self.server.is_none() && self.link.is_none(),
+            "a cell with a state folder or a core network cannot become another"
+        );
+        either!(file.cell.open()?, cell => self.become_with(cell, file))
+    }
+
+    fn become_with<C: OwnCell>(&mut self, cell: C, file: &CellFile) -> Result<()> {
+        let (signal, plmn) = (cell.signal(), file.cell.plmn());
+        let setup = self.sink.check(&signal, &file.radio, plmn.mcc())?;
+        let pci = signal.pci;
+        ensure!(
+            signal == Signal { pci, ..self.signal },
+            "a running cell keeps its technology, bandwidth, antenna ports and frequency"
+        );
+        let description = Description {
+            sink: self.description.sink.clone(),
+            has_receiver: self.description.has_receiver,
+            ..describe(file, &setup)?
+        };
+        let (dispatcher, commands) =
+            scheduler::open(cell.timetable().clone(), self.metrics.clone());
+        let service_setup = control::Setup {
+            cap: file.cap.clone(),
+            ..Default::default()
+        };
+        let service = Service::open(dispatcher, service_setup)?;
+        service.describe(description.clone());
+        service.start()?;
+        self.pipeline.hand_over(cell, commands)?;
+        let former = std::mem::replace(&mut self.service, service);
+        former.submit(&Request::cancel("a change of cell", Selection::Everything))?;
+        former.close();
+        (self.former_service, self.signal, self.description) = (Some(former), signal, description);
+        info!("now cell {pci} of network {plmn}, TAC {}", file.cell.tac());
+        Ok(())
+    }
+
+    /// The settings that the API and the console show.
+    pub fn description(&self) -> &Description {
+        &self.description
     }
 
     /// Takes requests, and has the metrics and the air time.
@@ -151,7 +209,12 @@ impl LiveCell {
         self.wait_until(ms)
     }
 
-    /// The same wait, after which the cell does not pause.
+    /// Sets the same pause, and returns at once.
+    pub fn pause_at(&self, ms: u64) {
+        self.pipeline.pause_at(ms);
+    }
+
+    /// The wait of [`Self::run_until`], after which the cell does not pause.
     pub fn wait_until(&self, ms: u64) -> bool {
         self.pipeline.wait_until(ms)
     }

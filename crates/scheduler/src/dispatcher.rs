@@ -76,13 +76,13 @@ impl<T: Technology> CommandQueue<T> {
 /// Makes the two ends of a cell with this timetable.
 pub fn open<T: Technology>(
     carrier: Arc<T>,
-    metrics: Metrics,
+    metrics: impl Into<Arc<Metrics>>,
 ) -> (Arc<dyn Dispatcher>, CommandQueue<T>) {
     // Phones remember the serial numbers of earlier runs, so these start at a random one.
     let history = History::starting_at(RandomState::new().hash_one(0) as u32);
     // Warnings that were held when the limit was reached still need their commands.
     let (queue, commands) = HeapRb::new(2 * MAX_COMMANDS).split();
-    let metrics = Arc::new(metrics);
+    let metrics = metrics.into();
     let guarded = Guarded {
         controller: Controller::new(Arc::clone(&carrier), Policy::new(history, Scope::Cell)),
         queue,

@@ -141,6 +141,25 @@ impl CellConfig {
         }
     }
 
+    /// The cell `steps` further along a row of cells on this carrier, which has another physical
+    /// and global identity. Its tracking area is `areas` further on, in the network `plmn`.
+    pub fn neighbour(&self, steps: u16, areas: u16, plmn: Plmn) -> Self {
+        // These ranges hold in both technologies. The codes 0 and 0xfffe are reserved
+        // (TS 23.003 19.4.2.3).
+        let pci = |pci: u16| (pci + steps % 504) % 504;
+        let tac = |tac: u32| (tac + 0xfffc + u32::from(areas)) % 0xfffd + 1;
+        let mut config = self.clone();
+        common!(&mut config, config => {
+            let cell = &mut config.cell;
+            (cell.pci, cell.plmn) = (pci(cell.pci), plmn);
+            cell.cell_id = (self.cell_id() ^ u64::from(steps)) as _;
+            if areas > 0 {
+                cell.tac = tac(self.tac()) as _;
+            }
+        });
+        config
+    }
+
     /// The air time of the first sample, in ms.
     pub fn first_subframe(&self) -> u64 {
         common!(self, config => config.first_subframe())

@@ -1,5 +1,6 @@
 //! The scheduler, the PHY and the sink, each on its own thread, joined by rings.
 
+mod handover;
 mod phy;
 mod ring;
 mod stages;
@@ -7,9 +8,10 @@ mod stages;
 mod tests;
 mod watchdog;
 
+use std::any::Any;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -21,6 +23,7 @@ use self::phy::Captured;
 pub use self::phy::{Phy, Rendering};
 use crate::capture::Pcap;
 use crate::{Role, Setup, system};
+use handover::Handover;
 use ring::{Reader, ring};
 use stages::{Pause, PhyStage, SchedulerStage, SinkStage};
 use watchdog::{Faults, Notice, Watchdog};
@@ -51,6 +54,7 @@ struct Stages<T: Phy> {
     phy: PhyStage<T>,
     sink: SinkStage<T>,
     capture: Option<CaptureStage<T>>,
+    handover: Handover<T>,
 }
 
 impl<T: Phy> Stages<T> {
@@ -60,11 +64,14 @@ impl<T: Phy> Stages<T> {
         let slots_per_subframe = setup.signal().slots_per_subframe();
         let first_slot = metrics.first_subframe.get() * slots_per_subframe;
         let scheduler = parts.technology.scheduler(first_slot);
-        let (sink, transmitter) = setup.open_with(|how| parts.technology.transmitter(how))?;
+        let build = |how| Ok((parts.technology.transmitter(how)?, how));
+        let (sink, (transmitter, rendering)) = setup.open_with(build)?;
         let pcap = parts.capture.map(Pcap::create).transpose()?;
         let (plans_in, plans_out) = ring(depth, setup.keeps_wall_clock());
         let (samples_in, samples_out) = ring(depth, setup.keeps_wall_clock());
         let (losses_in, losses_out) = ring(LOSS_RING, false);
+        let (successors_in, successors_out) = ring(1, false);
+        let (retired_in, retired_out) = ring(2, false);
         let capture_ring = parts.capture.is_some().then(|| ring(CAPTURE_RING, false));
         let (capture_in, capture_out) = capture_ring.unzip();
         let pacer = setup.pacer(Arc::clone(&parts.stop));
@@ -74,6 +81,7 @@ impl<T: Phy> Stages<T> {
                 phy: parts.technology.clone(),
                 slots_per_subframe,
                 commands: parts.commands,
+                successors: successors_out,
                 plans: plans_in,
                 capture: capture_in,
                 losses: losses_out,
@@ -87,6 +95,7 @@ impl<T: Phy> Stages<T> {
             },
             phy: PhyStage {
                 transmitter,
+                retired: retired_in,
                 plans: plans_out,
                 samples: samples_in,
                 metrics: Arc::clone(&metrics),
@@ -104,6 +113,12 @@ impl<T: Phy> Stages<T> {
                 pcap,
                 slots,
             }),
+            handover: Handover {
+                rendering,
+                slots_per_subframe,
+                successors: successors_in,
+                retired: retired_out,
+            },
         })
     }
 }
@@ -119,6 +134,8 @@ pub struct Pipeline {
     scheduler: Option<JoinHandle<(BlockCounts, u64)>>,
     /// The PHY, the sink, the capture writer and the watchdog.
     workers: Vec<JoinHandle<anyhow::Result<()>>>,
+    /// The [`Handover`] of its technology.
+    handover: Mutex<Box<dyn Any + Send>>,
 }
 
 /// What other threads can see of the real-time ones.
@@ -166,6 +183,7 @@ impl Pipeline {
             mut phy,
             mut sink,
             capture,
+            handover,
         } = Stages::new(parts)?;
         let (sink_is_alive, sink_has_ended) = crossbeam_channel::bounded(0);
         let status = Status {
@@ -225,7 +243,21 @@ impl Pipeline {
             hurry,
             scheduler: Some(scheduler),
             workers,
+            handover: Mutex::new(Box::new(handover)),
         })
+    }
+
+    /// Makes this cell's signal from the next subframe on. It must fit the open sink, and its
+    /// `commands` must have the metrics of the cell before it.
+    pub fn hand_over<T: Phy>(
+        &mut self,
+        technology: T,
+        commands: CommandQueue<T::Timetable>,
+    ) -> anyhow::Result<()> {
+        let handover = self.handover.get_mut().ok();
+        let handover = handover.and_then(|any| any.downcast_mut::<Handover<T>>());
+        let handover = handover.context("a running cell cannot change its technology")?;
+        handover.offer(technology, commands)
     }
 
     /// Lets the scheduler run until `subframe` is the next to be planned. A cell whose sink keeps

@@ -1,5 +1,6 @@
 //! The three real-time loops. None of them locks, allocates, frees or logs.
 
+use std::mem::swap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -7,6 +8,7 @@ use std::time::{Duration, Instant};
 use arrayvec::ArrayVec;
 use scheduler::{BlockCounts, CommandQueue, Metrics, Scheduler, Technology};
 
+use super::handover::Successor;
 use super::phy::{Captured, Phy};
 use super::ring::{Reader, Sleeper, Writer, nap};
 use crate::{Context, Pacer, Samples, Sink};
@@ -27,6 +29,8 @@ pub(super) struct Pause {
 pub(super) struct Planned<T: Phy> {
     pub slots: Slots<T::Slot>,
     pub time_spent: Duration,
+    /// The cell that begins with this subframe.
+    pub successor: Option<Box<Successor<T>>>,
 }
 
 pub(super) struct SchedulerStage<T: Phy> {
@@ -34,6 +38,7 @@ pub(super) struct SchedulerStage<T: Phy> {
     pub phy: T,
     pub slots_per_subframe: u64,
     pub commands: CommandQueue<T::Timetable>,
+    pub successors: Reader<Box<Successor<T>>>,
     pub plans: Writer<Planned<T>>,
     pub capture: Option<Writer<Captured<T>>>,
     pub losses: Reader<u64>,
@@ -63,6 +68,12 @@ impl<T: Phy> SchedulerStage<T> {
             let per_subframe = self.slots_per_subframe;
             let slots_of =
                 |index| (first + index) * per_subframe..(first + index + 1) * per_subframe;
+            let mut successor = self.successors.try_pop();
+            if let Some(next) = &mut successor {
+                swap(&mut self.scheduler, &mut next.scheduler);
+                swap(&mut self.commands, &mut next.commands);
+                swap(&mut self.phy, &mut next.phy);
+            }
             self.commands.hand_to(&mut self.scheduler);
             while let Some(lost) = self.losses.try_pop() {
                 slots_of(lost).for_each(|slot| self.scheduler.lost(slot));
@@ -83,7 +94,11 @@ impl<T: Phy> SchedulerStage<T> {
                 slots.push(slot);
             }
             let time_spent = started.elapsed();
-            self.plans.push(Planned { slots, time_spent });
+            self.plans.push(Planned {
+                slots,
+                time_spent,
+                successor,
+            });
             self.metrics.clock.set(first + index + 1);
             self.metrics.plan_ring_fill.set(self.plans.fill() as u64);
         }
@@ -110,6 +125,7 @@ impl<T: Phy> SchedulerStage<T> {
 
 pub(super) struct PhyStage<T: Phy> {
     pub transmitter: T::Transmitter,
+    pub retired: Writer<Box<Successor<T>>>,
     pub plans: Reader<Planned<T>>,
     pub samples: Writer<Slots<T::Samples>>,
     pub metrics: Arc<Metrics>,
@@ -128,6 +144,10 @@ impl<T: Phy> PhyStage<T> {
                     break;
                 };
                 let started = Instant::now();
+                if let Some(mut next) = planned.successor {
+                    swap(&mut self.transmitter, &mut next.transmitter);
+                    self.retired.push(next);
+                }
                 let mut samples = Slots::new();
                 for slot in &planned.slots {
                     samples.push(T::render(&mut self.transmitter, slot)?);
