@@ -7,7 +7,8 @@ built=${1:+$(realpath "$1")}
 cd "$(dirname "$0")/.."
 target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 if [[ -z $built ]]; then
-    cargo build --release --locked --package warncast --package warncast-plugin --features soapy
+    cargo build --release --locked --package warncast --package warncast-plugin \
+        --package warncast-service --features soapy
     built=$target/release
 fi
 version=$(sed -n 's/^version = "\(.*\)"$/\1/p' Cargo.toml)
@@ -21,6 +22,7 @@ umask 022
 install -D -s "$built/warncast" "$root/usr/bin/warncast"
 DESTDIR=$root plugin/install.sh /usr "$built"
 strip --strip-debug "$root"/usr/lib/libwarncast_plugin.{a,so.*}
+strip --strip-unneeded "$root"/usr/lib/libwarncast_service.so.*
 "$built/warncast" -q man "$share/man/man1" >/dev/null
 gzip -9n "$share"/man/man1/*
 complete_for() { "$built/warncast" completions "$1" | install -D -m 644 /dev/stdin "$share/$2"; }
@@ -52,7 +54,8 @@ Depends: ${depends#*=}
 Description: cell broadcast for LTE and 5G NR test cells
  warncast schedules ETWS and CMAS warnings, and renders the downlink for a file,
  ZeroMQ or a radio in a shielded box. The package has the program, and the
- library and headers that put the scheduler into another stack.
+ libraries, headers and adapter that put warncast into another stack, such as
+ srsENB.
 END
 mkdir -p "$target"
 package=$target/warncast_${version}_$architecture.deb

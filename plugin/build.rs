@@ -2,7 +2,8 @@
 
 fn main() {
     if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "linux") {
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libwarncast_plugin.so.1");
+        // Cargo would pass `rustc-cdylib-link-arg` on, and so misname libwarncast_service too.
+        println!("cargo::rustc-link-arg=-Wl,-soname,libwarncast_plugin.so.1");
     }
     println!("cargo::rerun-if-changed=build.rs");
 }

@@ -36,7 +36,7 @@ export function showLamps(view) {
   write(find("#radio-lamp"), ...radio);
   /** @type {Reading} */
   let air = ["Nothing on air", "plain"];
-  if (status.stalled) air = ["Sink stalled", "bad"];
+  if (status.stalled) air = [status.host ? "Host stalled" : "Sink stalled", "bad"];
   else if (warnings.length > 0) {
     const isReal = warnings.some((warning) => warning.real_emergency);
     air = [`${warnings.length} on air`, isReal ? "bad" : "active"];
@@ -69,19 +69,44 @@ function showFacts(list, facts) {
  * @returns {[string, Reading][]}
  */
 function health(status) {
-  const { lost_subframes: lost, underflows, mean_subframe_us: work, state_error } = status;
+  const { state_error } = status;
+  return [
+    ["Radio", status.radiates ? ["Radiating", "caution"] : ["None: nothing radiates", "plain"]],
+    ...(status.host ? hostHealth(status, status.host) : sinkHealth(status)),
+    ["Core network", core(status)],
+    ["State file", state_error ? [capitalised(state_error), "bad"] : ["Saved", "plain"]],
+    ["Running", [`${duration(status.uptime_ms)}, version ${status.version}`, "plain"]],
+  ];
+}
+
+/**
+ * @param {Status} status
+ * @param {NonNullable<Status["host"]>} host
+ * @returns {[string, Reading][]}
+ */
+function hostHealth({ stalled, sink }, { blocks_without_room: failed }) {
+  const flow = stalled ? "Stalled: it has stopped asking for subframes" : "Asking for subframes";
+  return [
+    ["Host", [flow, stalled ? "bad" : "good"]],
+    ["Runs inside", [sink, "plain"]],
+    ["Blocks without room", failed > 0 ? [grouped(failed), "caution"] : ["None", "plain"]],
+  ];
+}
+
+/**
+ * @param {Status} status
+ * @returns {[string, Reading][]}
+ */
+function sinkHealth(status) {
+  const { lost_subframes: lost, underflows, mean_subframe_us: work } = status;
   const flow = status.stalled ? "Stalled: it takes no samples" : "Taking samples";
   const losses = `${grouped(lost)}, and ${counted(underflows, "underflow")}`;
   return [
-    ["Radio", status.radiates ? ["Radiating", "caution"] : ["None: nothing radiates", "plain"]],
     ["Sink", [flow, status.stalled ? "bad" : "good"]],
     ["Samples", [status.sink, "plain"]],
-    ["Core network", core(status)],
     ["Late subframes", late(status)],
     ["Lost subframes", lost + underflows > 0 ? [losses, "caution"] : ["None", "plain"]],
     ["Work", [work === null ? "–" : `${work} µs a subframe`, "plain"]],
-    ["State file", state_error ? [capitalised(state_error), "bad"] : ["Saved", "plain"]],
-    ["Running", [`${duration(status.uptime_ms)}, version ${status.version}`, "plain"]],
   ];
 }
 

@@ -36,7 +36,7 @@ export class OnAir {
       list,
       this.#warnings,
       (key) => this.#card(key),
-      (card, warning) => fill(card, warning, this.#now, status.stalled),
+      (card, warning) => fill(card, warning, this.#now, status),
     );
     list.hidden = warnings.length === 0;
     find("#silent").hidden = warnings.length > 0;
@@ -65,13 +65,13 @@ export class OnAir {
  * @param {HTMLElement} card
  * @param {Warning} warning
  * @param {number} now
- * @param {boolean} isStalled
+ * @param {Status} status
  */
-function fill(card, warning, now, isStalled) {
+function fill(card, warning, now, { stalled, host }) {
   card.dataset.tone = warning.real_emergency ? "bad" : "active";
   write(part(card, "name"), warning.name);
   const state = capitalised(warning.state.replace("-", " "));
-  if (isStalled) write(part(card, "state"), "Waiting for the sink", "caution");
+  if (stalled) write(part(card, "state"), `Waiting for ${host?.name ?? "the sink"}`, "caution");
   else write(part(card, "state"), state, warning.state === "on-air" ? "good" : "plain");
   writeOrHide(part(card, "text"), wordingOf(warning));
   write(part(card, "key"), keyOf(warning));

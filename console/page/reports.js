@@ -78,6 +78,7 @@
  * @property {boolean} has_receiver
  * @property {string} sink
  * @property {boolean} stalled
+ * @property {{ name: string, blocks_without_room: number } | null} host
  * @property {{ connected: boolean, detail: string } | null} core
  * @property {{ name: string, value: string }[]} settings
  * @property {number | null} lead_ms

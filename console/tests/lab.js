@@ -18,7 +18,7 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const WIDE = { width: 1440, height: 900 };
 export const NARROW = { width: 360, height: 740 };
 
-const PROGRAM = resolve(process.env.WARNCAST ?? join(ROOT, "target/debug/warncast"));
+export const PROGRAM = resolve(process.env.WARNCAST ?? join(ROOT, "target/debug/warncast"));
 const PATIENCE_MS = 20_000;
 
 export function launchBrowser() {
@@ -89,8 +89,12 @@ export class Lab {
   }
 
   start(...args) {
-    const env = { ...process.env, TMPDIR: this.folder };
-    const child = spawn(PROGRAM, args, { cwd: this.folder, env });
+    return this.startProgram(PROGRAM, args);
+  }
+
+  startProgram(program, args, variables = {}) {
+    const env = { ...process.env, TMPDIR: this.folder, ...variables };
+    const child = spawn(program, args, { cwd: this.folder, env });
     const started = { child, ended: once(child, "exit"), output: "", log: "" };
     child.stdout.setEncoding("utf8").on("data", (text) => (started.output += text));
     child.stderr.setEncoding("utf8").on("data", (text) => (started.log += text));

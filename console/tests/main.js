@@ -2,4 +2,5 @@
 
 import "./composing.js";
 import "./connection.js";
+import "./hosted.js";
 import "./safety.js";

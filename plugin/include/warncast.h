@@ -339,6 +339,10 @@ typedef struct warncast_progress {
 // A fault in the library. Free the cell and make a new one.
 #define WARNCAST_ERROR_INTERNAL -11
 
+// Only from libwarncast_service: the state folder or its warncast.toml cannot be used, or does not
+// allow this cell.
+#define WARNCAST_ERROR_SERVICE -12
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus

@@ -7,11 +7,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use crate::status::*;
 
 /// Why a call fails. The first two allocate nothing, so the tick can use them.
-pub(crate) enum Failure {
+pub enum Failure {
     Code(warncast_status),
     Null(&'static str),
     Argument(String),
     Host(host::Error),
+    Service(String),
 }
 
 impl From<host::Error> for Failure {
@@ -29,6 +30,7 @@ impl Failure {
         match self {
             Self::Code(status) => *status,
             Self::Null(_) | Self::Argument(_) => WARNCAST_ERROR_ARGUMENT,
+            Self::Service(_) => WARNCAST_ERROR_SERVICE,
             Self::Host(error) => match error {
                 host::Error::Cell(_) => WARNCAST_ERROR_CELL,
                 host::Error::Warning(_) => WARNCAST_ERROR_WARNING,
@@ -49,21 +51,21 @@ impl Failure {
         match self {
             Self::Code(status) => status_text(*status).to_string_lossy().into_owned(),
             Self::Null(name) => format!("{name} is null"),
-            Self::Argument(text) => text.clone(),
+            Self::Argument(text) | Self::Service(text) => text.clone(),
             Self::Host(error) => error.to_string(),
         }
     }
 }
 
 /// Runs the body of an exported function.
-pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> warncast_status {
+pub fn guard(body: impl FnOnce() -> Result<(), Failure>) -> warncast_status {
     // SAFETY: a null pointer asks for no text.
     unsafe { guard_with_text(std::ptr::null_mut(), body) }
 }
 
 /// # Safety
 /// `error` is null or may be written.
-pub(crate) unsafe fn guard_with_text(
+pub unsafe fn guard_with_text(
     error: *mut warncast_error,
     body: impl FnOnce() -> Result<(), Failure>,
 ) -> warncast_status {
@@ -81,10 +83,7 @@ pub(crate) unsafe fn guard_with_text(
 
 /// # Safety
 /// `pointer` is null or points to a `T` that outlives the call from C.
-pub(crate) unsafe fn required<'a, T>(
-    pointer: *const T,
-    name: &'static str,
-) -> Result<&'a T, Failure> {
+pub unsafe fn required<'a, T>(pointer: *const T, name: &'static str) -> Result<&'a T, Failure> {
     // SAFETY: the caller's promise.
     unsafe { pointer.as_ref() }.ok_or(Failure::Null(name))
 }
@@ -93,7 +92,7 @@ pub(crate) unsafe fn required<'a, T>(
 ///
 /// # Safety
 /// `pointer` is null or may be written.
-pub(crate) unsafe fn give<T>(pointer: *mut T, value: T) {
+pub unsafe fn give<T>(pointer: *mut T, value: T) {
     if !pointer.is_null() {
         // SAFETY: the caller's promise. `write` does not read what may be uninitialised.
         unsafe { pointer.write(value) };
@@ -104,7 +103,7 @@ pub(crate) unsafe fn give<T>(pointer: *mut T, value: T) {
 ///
 /// # Safety
 /// Unless it is null or `length` is refused, `pointer` has `length` octets that outlive the call.
-pub(crate) unsafe fn octets<'a>(
+pub unsafe fn octets<'a>(
     pointer: *const u8,
     length: usize,
     limit: usize,
@@ -124,10 +123,7 @@ pub(crate) unsafe fn octets<'a>(
 
 /// # Safety
 /// `pointer` is null or a terminated string that outlives the call.
-pub(crate) unsafe fn text<'a>(
-    pointer: *const c_char,
-    name: &str,
-) -> Result<Option<&'a str>, Failure> {
+pub unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<Option<&'a str>, Failure> {
     // SAFETY: the caller's promise.
     let string = (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) });
     let text = string.map(CStr::to_str).transpose();
@@ -135,7 +131,7 @@ pub(crate) unsafe fn text<'a>(
 }
 
 /// The choice that a constant from 0 up stands for.
-pub(crate) fn pick<T: Copy>(field: &str, value: u8, choices: &[T]) -> Result<T, Failure> {
+pub fn pick<T: Copy>(field: &str, value: u8, choices: &[T]) -> Result<T, Failure> {
     let choice = choices.get(usize::from(value)).copied();
     choice.ok_or_else(|| Failure::range(field, value, &format!("0 to {}", choices.len() - 1)))
 }

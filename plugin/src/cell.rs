@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use host::{Bandwidth, Config, Control, DciFormat, Nb, PhichResource, Tdd, Ticker};
 
 use crate::boundary::{Failure, give, guard_with_text, octets, pick, required};
+use crate::served::{MadeWith, Served};
 use crate::{
     WARNCAST_ABI_VERSION, WARNCAST_ERROR_VERSION, WARNCAST_MAX_BLOCK, WARNCAST_NR_MAX_BLOCK,
     warncast_error, warncast_status,
@@ -18,6 +19,8 @@ pub const WARNCAST_DCI_1C: u8 = 1;
 /// One cell's scheduler, for LTE or for NR.
 #[derive(Debug)]
 pub struct warncast_cell {
+    /// It stands first, so that the service ends before the scheduler.
+    pub(crate) served: Served,
     pub(crate) ticker: AnyTicker,
     pub(crate) control: Control,
 }
@@ -170,7 +173,18 @@ unsafe fn new_cell(
             let (control, ticker) = host::open(&config)?;
             check(&config)?;
             let ticker = AnyTicker::Lte(Box::new(Mutex::new(ticker)), config.bandwidth);
-            Ok(warncast_cell { ticker, control })
+            let served = Served::new(MadeWith {
+                lte_prb: Some(config.bandwidth.prb()),
+                sib1: config.sib1,
+                period_ms: config.period_ms,
+                max_code_rate: Some(config.max_code_rate),
+                transmissions: config.transmissions,
+            });
+            Ok(warncast_cell {
+                served,
+                ticker,
+                control,
+            })
         })
     }
 }
@@ -226,7 +240,7 @@ pub unsafe extern "C" fn warncast_replace_sib1(
                 AnyTicker::Nr(_) => WARNCAST_NR_MAX_BLOCK,
             };
             let sib1 = octets(sib1, sib1_length, limit, "sib1")?;
-            Ok(cell.control.replace_sib1(sib1)?)
+            cell.change_sib1(sib1)
         })
     }
 }

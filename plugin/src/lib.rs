@@ -6,9 +6,12 @@
 // All of this crate is FFI. What callers must keep to is stated once, at the top of the header.
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
-mod boundary;
+#[doc(hidden)]
+pub mod boundary;
 mod cell;
 mod nr;
+#[doc(hidden)]
+pub mod served;
 mod status;
 mod tick;
 mod warnings;

@@ -6,6 +6,7 @@ use host::nr::{Block, Carries, Part, Plan, Settings, Ticker};
 
 use crate::boundary::{Failure, guard, octets, required};
 use crate::cell::{AnyTicker, make_cell};
+use crate::served::{MadeWith, Served};
 use crate::tick::try_lock;
 use crate::{
     WARNCAST_ERROR_ARGUMENT, WARNCAST_KIND_PAGING, WARNCAST_KIND_SIB1, warncast_cell,
@@ -214,7 +215,18 @@ unsafe fn open(
         ..Settings::new(sib1.to_vec())
     })?;
     let ticker = AnyTicker::Nr(Box::new(Mutex::new(ticker)));
-    Ok(warncast_cell { ticker, control })
+    let served = Served::new(MadeWith {
+        lte_prb: None,
+        sib1: sib1.to_vec(),
+        period_ms: config.period_ms,
+        max_code_rate: None,
+        transmissions: config.transmissions,
+    });
+    Ok(warncast_cell {
+        served,
+        ticker,
+        control,
+    })
 }
 
 /// Writes the plan for a slot of an NR cell. After a failure the plan has nothing to send.

@@ -29,6 +29,9 @@ pub const WARNCAST_ERROR_NO_ROOM: warncast_status = -9;
 pub const WARNCAST_ERROR_BUSY: warncast_status = -10;
 /// A fault in the library. Free the cell and make a new one.
 pub const WARNCAST_ERROR_INTERNAL: warncast_status = -11;
+/// Only from libwarncast_service: the state folder or its warncast.toml cannot be used, or does not
+/// allow this cell.
+pub const WARNCAST_ERROR_SERVICE: warncast_status = -12;
 
 /// The room for the text of an error, with its terminating zero.
 pub const WARNCAST_ERROR_TEXT_SIZE: usize = 512;
@@ -61,6 +64,7 @@ pub(crate) fn status_text(status: warncast_status) -> &'static CStr {
         WARNCAST_ERROR_NO_ROOM => c"the buffer is too short",
         WARNCAST_ERROR_BUSY => c"another thread is ticking this cell",
         WARNCAST_ERROR_INTERNAL => c"a fault in the warncast library",
+        WARNCAST_ERROR_SERVICE => c"the cell cannot be served from this folder",
         _ => c"not a warncast status",
     }
 }

@@ -7,6 +7,9 @@ use std::process::Command;
 use serde_json::Value;
 use warning::Content;
 
+#[path = "support/header.rs"]
+mod header;
+
 fn plugin() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
@@ -20,22 +23,7 @@ fn output_of(command: &mut Command) -> String {
 
 #[test]
 fn the_header_is_what_the_source_generates() {
-    let config = cbindgen::Config::from_file(plugin().join("cbindgen.toml")).unwrap();
-    let builder = cbindgen::Builder::new().with_config(config);
-    let bindings = builder.with_src(plugin().join("src/lib.rs")).generate();
-    let mut generated = Vec::new();
-    bindings.unwrap().write(&mut generated);
-    let path = plugin().join("include/warncast.h");
-    if std::env::var_os("WARNCAST_WRITE_HEADER").is_some() {
-        fs::write(&path, &generated).unwrap();
-    }
-    let is_fresh = fs::read(&path).unwrap() == generated;
-    assert!(is_fresh, "run this test with WARNCAST_WRITE_HEADER=1");
-    output_of(
-        Command::new("c++")
-            .args(["-Wall", "-Werror", "-fsyntax-only", "-xc++"])
-            .arg(path),
-    );
+    header::assert_header_is_fresh(plugin(), &plugin().join("include/warncast.h"));
 }
 
 /// The plugin, installed in a scratch folder.

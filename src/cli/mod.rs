@@ -6,7 +6,6 @@ mod flags;
 mod import;
 mod keygen;
 mod listen;
-mod log;
 mod manual;
 mod output;
 mod plan;
@@ -19,6 +18,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use control::log;
 use tracing::Level;
 
 /// Public warnings (ETWS and CMAS) for LTE and 5G NR test cells

@@ -230,40 +230,59 @@ pub(crate) fn status(args: StatusArgs) -> Result<()> {
     Ok(())
 }
 
-fn status_rows(report: &CellReport) -> Vec<(&'static str, String)> {
-    let CellReport {
-        prb,
-        pci,
-        sfn,
-        subframes,
-        late_subframes,
-        lost_subframes,
-        underflows,
-        ..
-    } = report;
-    let uptime =
-        humantime::format_duration(std::time::Duration::from_secs(report.uptime_ms / 1000));
-    let sink = if report.stalled {
+/// What takes the cell's subframes, which is a sink or a host, and how many it has taken.
+fn flow_rows(report: &CellReport) -> [(&'static str, String); 2] {
+    let (sink, subframes) = (&report.sink, report.subframes);
+    if let Some(host) = &report.host {
+        let verb = if report.stalled {
+            "has stopped asking"
+        } else {
+            "is asking"
+        };
+        let failed = host.blocks_without_room;
+        return [
+            ("host", format!("{sink}: it {verb} for subframes")),
+            (
+                "subframes",
+                format!("{subframes} planned; blocks: {failed} found no room"),
+            ),
+        ];
+    }
+    let flow = if report.stalled {
         "stalled: it takes no samples"
     } else {
         "taking samples"
     };
+    let (late, lost, underflows) = (
+        report.late_subframes,
+        report.lost_subframes,
+        report.underflows,
+    );
+    [
+        ("sink", format!("{flow} ({sink})")),
+        (
+            "subframes",
+            format!("{subframes} sent, {late} late, {lost} lost; underflows: {underflows}"),
+        ),
+    ]
+}
+
+fn status_rows(report: &CellReport) -> Vec<(&'static str, String)> {
+    let CellReport { prb, pci, sfn, .. } = report;
+    let uptime =
+        humantime::format_duration(std::time::Duration::from_secs(report.uptime_ms / 1000));
+    let [taker, subframes] = flow_rows(report);
     let mut rows = vec![
         (
             "cell",
             format!("{prb} PRB, PCI {pci}, SFN {sfn}, up for {uptime}"),
         ),
-        ("sink", format!("{sink} ({})", report.sink)),
+        taker,
         (
             "warnings",
             format!("{} of at most {}", report.warnings, report.max_warnings),
         ),
-        (
-            "subframes",
-            format!(
-                "{subframes} sent, {late_subframes} late, {lost_subframes} lost; underflows: {underflows}"
-            ),
-        ),
+        subframes,
     ];
     rows.extend(
         report

@@ -9,6 +9,7 @@ mod demo;
 mod duplicates;
 mod experiments;
 mod flags;
+mod hosted;
 mod import;
 mod import_ocudu;
 mod keygen;

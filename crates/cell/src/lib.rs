@@ -15,7 +15,7 @@ mod summary;
 
 pub use file::CellFile;
 pub use files::Files;
-pub use hosted::HostedCell;
+pub use hosted::{BroadcastTable, Host, HostFile, HostedCell};
 pub use live::{LiveCell, LiveOptions};
 pub use own::*;
 pub use summary::RunSummary;

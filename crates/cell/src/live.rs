@@ -312,15 +312,16 @@ fn connect(
         paging_cycle_ms: cell.cycle_ms(),
     };
     let link = Link::start(core, &identity, &file.core, Arc::new(service.clone())).context(flag)?;
-    let health = link.health();
-    let report = move || {
+    server.inspect(|server| watch_core(server, link.health()));
+    Ok(link)
+}
+
+/// Has `status` and the console tell of a link to the core network.
+pub(crate) fn watch_core(server: &Server, health: core_network::Health) {
+    server.watch_core(move || {
         let core_network::Status { connected, detail } = health.get();
         CoreReport { connected, detail }
-    };
-    server
-        .into_iter()
-        .for_each(|server| server.watch_core(report.clone()));
-    Ok(link)
+    });
 }
 
 /// The settings that the API and the console show.
@@ -342,6 +343,7 @@ fn describe(file: &CellFile, setup: &Setup) -> Result<Description> {
         radiates: setup.kind() == SinkKind::Device,
         has_receiver: setup.kind() == SinkKind::Memory,
         sink: setup.to_string(),
+        host: None,
         settings: Vec::new(),
     };
     let description = description

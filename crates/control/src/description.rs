@@ -12,6 +12,8 @@ pub struct Description {
     pub has_receiver: bool,
     /// Where its blocks or samples go, for people to read.
     pub sink: String,
+    /// The name of the stack that it runs inside, if it does.
+    pub host: Option<String>,
     pub settings: Vec<Setting>,
 }
 

@@ -11,6 +11,7 @@ mod folder;
 #[doc(hidden)]
 pub mod fuzzing;
 mod journal;
+pub mod log;
 mod metrics;
 pub mod reports;
 mod routes;

@@ -82,7 +82,7 @@ impl Collector for Figures {
         page.pipeline(self.0.metrics())?;
         page.one(
             "stalled",
-            "1 while the scheduler waits for the sink.",
+            "1 while the scheduler waits for the sink or the host.",
             ConstGauge::new(u64::from(self.0.is_stalled())),
         )?;
         page.one(
@@ -116,6 +116,11 @@ impl Page<'_> {
                 "lost_subframes",
                 "Subframes that did not go on air.",
                 &metrics.lost_subframes,
+            ),
+            (
+                "blocks_without_room",
+                "Blocks that a host's scheduler could not send.",
+                &metrics.blocks_without_room,
             ),
             (
                 "underflows",

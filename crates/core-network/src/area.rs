@@ -134,13 +134,35 @@ impl Report {
         cells
     }
 
+    /// With the cells of `other`, which answers the same request and so is of the same kind.
+    pub(crate) fn join(mut self, other: Self) -> Self {
+        fn join<A: PartialEq>(
+            areas: &mut Vec<(A, Vec<ReportedCell>)>,
+            more: Vec<(A, Vec<ReportedCell>)>,
+        ) {
+            for (area, cells) in more {
+                match areas.iter_mut().find(|it| it.0 == area) {
+                    Some((_, known)) => known.extend(cells),
+                    None => areas.push((area, cells)),
+                }
+            }
+        }
+        match (&mut self, other) {
+            (Self::Cells(cells), Self::Cells(more)) => cells.extend(more),
+            (Self::TrackingAreas(areas), Self::TrackingAreas(more)) => join(areas, more),
+            (Self::EmergencyAreas(areas), Self::EmergencyAreas(more)) => join(areas, more),
+            _ => {}
+        }
+        self
+    }
+
     /// The technology of its cells. No protocol mixes the two in one list.
     pub(crate) fn rat(&self) -> Option<Rat> {
         self.cells().first().map(|cell| cell.cgi.rat)
     }
 }
 
-/// Where our one cell is.
+/// Where one of our cells is.
 #[derive(Clone, Debug)]
 pub(crate) struct Location {
     pub cgi: Cgi,

@@ -18,5 +18,8 @@ mod transport;
 mod wire;
 
 pub use address::Address;
-pub use cell::{Config, Health, Identity, Link, MAX_EMERGENCY_AREA_ID, Status, is_node_name};
+pub use cell::{
+    Config, Health, HostLink, Identity, Link, LinkedCell, MAX_EMERGENCY_AREA_ID, Status,
+    is_node_name,
+};
 pub use protocol::{Protocol, Rat};

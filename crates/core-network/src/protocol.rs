@@ -66,6 +66,14 @@ impl Rat {
         }
     }
 
+    /// How many of a cell identity's first bits may name its base station, the usual number first.
+    pub(crate) const fn node_id_bits(self) -> &'static [u8] {
+        match self {
+            Self::Lte => &[20, 28],
+            Self::Nr => &[22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32],
+        }
+    }
+
     pub const fn tac_bits(self) -> u8 {
         match self {
             Self::Lte => 16,

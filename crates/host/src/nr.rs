@@ -68,7 +68,7 @@ impl Ticker {
 
     /// Tells that a part of a slot in the last 400 ms was not sent.
     pub fn report_failure(&mut self, sfn: u16, slot: u16, part: Part) -> Result<(), Error> {
-        let (scheduler, time) = self.recent.past(self.tick_of(sfn, slot)?)?;
+        let (scheduler, time) = self.recent.failed(self.tick_of(sfn, slot)?)?;
         match part {
             Part::Sib1 => scheduler.lost_sib1(time),
             Part::ShortMessage => scheduler.lost_page(time),

@@ -59,12 +59,15 @@ impl<T: Technology, P: Clone + Default> Recent<T, P> {
         Ok(&kept.plan)
     }
 
-    /// The scheduler, and its time of a tick that has been planned.
-    pub fn past(&mut self, tick: u32) -> Result<(&mut Scheduler<T>, u64), Error> {
-        match self.time_of(tick) {
-            time if Some(time) > self.latest => Err(Error::NotPlanned(tick)),
-            time => Ok((&mut self.scheduler, time)),
+    /// Counts a block that was not sent. Gives the scheduler, and its time of that block's tick.
+    pub fn failed(&mut self, tick: u32) -> Result<(&mut Scheduler<T>, u64), Error> {
+        let time = self.time_of(tick);
+        if Some(time) > self.latest {
+            return Err(Error::NotPlanned(tick));
         }
+        let count = &self.queue.metrics.blocks_without_room;
+        count.set(count.get() + 1);
+        Ok((&mut self.scheduler, time))
     }
 
     fn advance_to(&mut self, time: u64) {
@@ -87,7 +90,9 @@ impl<T: Technology, P: Clone + Default> Recent<T, P> {
             }
             (self.copy)(&self.scheduler, &mut kept.plan);
         }
-        self.queue.metrics.clock.set(self.subframe_after(time));
+        let metrics = &self.queue.metrics;
+        metrics.clock.set(self.subframe_after(time));
+        metrics.subframes.set(metrics.elapsed_ms());
     }
 
     /// The first subframe that is not wholly planned once the tick `time` is.

@@ -92,7 +92,7 @@ impl Ticker {
     /// Tells that a block of one of the last 400 TTIs was not sent. The broadcast then goes on
     /// until the phones that needed it have had another chance.
     pub fn report_failure(&mut self, tti: u32, channel: Channel) -> Result<(), Error> {
-        let (scheduler, time) = self.0.past(checked(tti)?)?;
+        let (scheduler, time) = self.0.failed(checked(tti)?)?;
         match channel {
             Channel::SystemInformation => scheduler.lost_si(time),
             Channel::Paging => scheduler.lost_page(time),

@@ -11,6 +11,22 @@ use crate::{Signal, Standard};
 const TEST_MCCS: [u16; 2] = [1, 999];
 
 impl Config {
+    /// What the user must still state before a cell with this country code may radiate.
+    pub fn missing_permissions(&self, mcc: u16) -> Vec<String> {
+        let mut missing = Vec::new();
+        if !self.shielded_or_licensed {
+            let key = "shielded_or_licensed = true (no phone outside your test can hear the cell, \
+                       or you hold a licence for it)";
+            missing.push(key.into());
+        }
+        if !self.licensed_plmn && !TEST_MCCS.contains(&mcc) {
+            missing.push(format!(
+                "licensed_plmn = true (MCC {mcc:03} is not a test one, 001 or 999)"
+            ));
+        }
+        missing
+    }
+
     /// The guards of `--device`. Everything that is missing is named at once.
     pub(super) fn permit(&self, signal: &Signal, mcc: u16) -> Result<Carrier> {
         let frequency = self.centre_frequency(signal.standard)?;
@@ -18,21 +34,13 @@ impl Config {
             Standard::Nr { .. } => "nr_arfcn or frequency",
             _ => "earfcn or frequency",
         };
-        let foreign = format!("licensed_plmn = true (MCC {mcc:03} is not a test one, 001 or 999)");
-        let guards = [
+        let settings = [
             (frequency.is_some(), channel),
             (self.gain.is_some(), "gain"),
-            (
-                self.shielded_or_licensed,
-                "shielded_or_licensed = true (no phone outside your test can hear the cell, \
-                 or you hold a licence for it)",
-            ),
-            (self.licensed_plmn || TEST_MCCS.contains(&mcc), &foreign),
         ];
-        let missing: Vec<&str> = guards
-            .iter()
-            .filter_map(|&(passed, key)| (!passed).then_some(key))
-            .collect();
+        let unset = settings.into_iter().filter(|(is_set, _)| !is_set);
+        let mut missing: Vec<String> = unset.map(|(_, key)| key.into()).collect();
+        missing.extend(self.missing_permissions(mcc));
         let (Some(frequency), []) = (frequency, &missing[..]) else {
             bail!(
                 "--device radiates, and a false alert harms people. The cell file's [radio] table \

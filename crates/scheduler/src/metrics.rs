@@ -81,6 +81,8 @@ pub struct Metrics {
     pub underflows: Gauge,
     /// Subframes that did not go on air, so that the scheduler sent their blocks again.
     pub lost_subframes: Gauge,
+    /// Blocks that a host has reported as not sent.
+    pub blocks_without_room: Gauge,
     /// Subframes between the scheduler and the PHY.
     pub plan_ring_fill: Gauge,
     /// Subframes between the PHY and the sink.
@@ -118,6 +120,7 @@ impl Metrics {
             late_subframes: Gauge::default(),
             underflows: Gauge::default(),
             lost_subframes: Gauge::default(),
+            blocks_without_room: Gauge::default(),
             plan_ring_fill: Gauge::default(),
             sample_ring_fill: Gauge::default(),
             ring_capacity,

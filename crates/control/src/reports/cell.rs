@@ -19,7 +19,7 @@ pub struct CellReport {
     pub time: Timestamp,
     /// The bandwidth in resource blocks.
     pub prb: usize,
-    /// The physical cell identity.
+    /// The physical cell identity; 0 if a host has not stated it.
     pub pci: u16,
     /// Since the cell started.
     pub uptime_ms: u64,
@@ -30,8 +30,11 @@ pub struct CellReport {
     pub has_receiver: bool,
     /// Where the samples go, for people.
     pub sink: String,
-    /// The sink has taken no samples for a second or more.
+    /// For a second or more, the sink has taken no samples, or the host has asked for no subframe.
     pub stalled: bool,
+    /// The stack that the cell runs inside. Null for a cell on warncast's own PHY.
+    #[schema(required)]
+    pub host: Option<HostReport>,
     /// The link to the core network, if the cell has one.
     #[schema(required)]
     pub core: Option<CoreReport>,
@@ -83,6 +86,15 @@ pub struct CoreReport {
     pub detail: String,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = Host)]
+pub struct HostReport {
+    /// For people, such as "srsENB".
+    pub name: String,
+    /// Blocks that the host's scheduler could not send. The cell sends them again later.
+    pub blocks_without_room: u64,
+}
+
 impl CellReport {
     pub(crate) fn new(service: &Service, core: Option<CoreReport>) -> Self {
         let (journal, metrics) = (service.journal(), service.metrics());
@@ -97,6 +109,10 @@ impl CellReport {
             has_receiver: cell.has_receiver,
             sink: cell.sink,
             stalled: service.is_stalled(),
+            host: cell.host.clone().map(|name| HostReport {
+                name,
+                blocks_without_room: metrics.blocks_without_room.get(),
+            }),
             core,
             air_time_ms: metrics.elapsed_ms(),
             sfn: (metrics.clock.get() / 10 % 1024) as u16,

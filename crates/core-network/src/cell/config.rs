@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer};
 use warning::values;
 
 /// The most that a PWS Restart Indication can list (`maxnoofRestartEmergencyAreaIDs`).
-const MAX_EMERGENCY_AREAS: usize = 256;
+pub(super) const MAX_EMERGENCY_AREAS: usize = 256;
 pub const MAX_EMERGENCY_AREA_ID: u32 = 0xff_ffff;
 const MAX_SD: u32 = 0xff_ffff;
 pub(crate) const PRIMARY_DURATION: Duration = Duration::from_secs(60);
@@ -54,6 +54,19 @@ impl Default for Config {
             primary_duration: PRIMARY_DURATION,
             strict_order: false,
         }
+    }
+}
+
+impl Config {
+    /// Whether it sets a key that only a base station which makes its own link can use.
+    pub fn describes_the_node(&self) -> bool {
+        let of_warnings = Self {
+            emergency_area_ids: self.emergency_area_ids.clone(),
+            primary_duration: self.primary_duration,
+            strict_order: self.strict_order,
+            ..Self::default()
+        };
+        *self != of_warnings
     }
 }
 

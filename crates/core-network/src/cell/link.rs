@@ -25,7 +25,7 @@ const SETUP_TIME: Duration = Duration::from_secs(10);
 /// How often an idle link looks whether it should stop.
 const STOP_POLL: Duration = Duration::from_millis(50);
 /// How often it looks whether the cell has answered, or the core has made room for a PDU.
-const BUSY_POLL: Duration = Duration::from_millis(1);
+pub(super) const BUSY_POLL: Duration = Duration::from_millis(1);
 /// How long a cell that stops waits for a thread that is stuck in a name look-up or a connect.
 const STOP_TIME: Duration = Duration::from_secs(2);
 
@@ -53,7 +53,7 @@ impl Health {
         (self.0.lock().unwrap_or_else(PoisonError::into_inner)).clone()
     }
 
-    fn set(&self, connected: bool, detail: String) {
+    pub(super) fn set(&self, connected: bool, detail: String) {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Status { connected, detail };
     }
 }

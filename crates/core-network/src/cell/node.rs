@@ -1,7 +1,8 @@
-//! A base station with one cell, free of sockets: a PDU goes in, and PDUs come out.
+//! A base station, free of sockets: a PDU goes in, and PDUs come out.
 //!
 //! Clause numbers are those of TS 36.413. TS 38.413 has the same rules in 8.7 and 8.9.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,17 +10,17 @@ use anyhow::{Context, ensure};
 use tracing::{info, warn};
 
 use super::Config;
+use super::config::MAX_EMERGENCY_AREAS;
 use super::outbox::{Outbox, Response};
-use super::warnings::{Done, Warnings};
+use super::warnings::{Done, Gathered, Warnings};
 use crate::Rat;
-use crate::area::{Cgi, EmergencyArea, Location, NodeId, Report, Tai};
+use crate::area::{Cgi, Location, NodeId, Report, Tai};
 use crate::endpoint::Endpoint;
 use crate::ran::*;
 use crate::wire::{Cause, Diagnostics, Fault, Kind, Message, Name, Pdu, Procedure, Type};
 use policy::Broadcaster;
 use warning::Plmn;
 
-const SHORTEST_GNB_BITS: u8 = 22;
 /// Mobile broadband, which the open cores serve by default.
 const DEFAULT_SST: u8 = 1;
 
@@ -33,6 +34,13 @@ pub struct Identity {
     /// 28 bits in LTE, 36 in NR.
     pub cell_id: u64,
     pub paging_cycle_ms: u32,
+}
+
+impl Identity {
+    pub(super) fn place(&self) -> (Cgi, Tai) {
+        let (rat, id, code, plmn) = (self.rat, self.cell_id, self.tac, self.plmn.into());
+        (Cgi { rat, id, plmn }, Tai { code, plmn })
+    }
 }
 
 /// How far the setup has come on this association.
@@ -50,7 +58,10 @@ pub(crate) enum State {
 pub(crate) struct Node {
     end: Endpoint<RanIes>,
     setup: SetupRequest,
-    warnings: Warnings,
+    /// At least one. Only a host has more.
+    cells: Vec<Warnings>,
+    /// How the log names the core.
+    source: String,
     state: State,
     was_ever_ready: bool,
     outbox: Outbox,
@@ -64,18 +75,33 @@ impl Node {
         cell: Arc<dyn Broadcaster>,
         source: String,
     ) -> anyhow::Result<Self> {
-        let (rat, plmn) = (identity.rat, identity.plmn.into());
-        let (id, code) = (identity.cell_id, identity.tac);
-        let areas = config.emergency_area_ids.iter().copied();
-        let location = Location {
-            cgi: Cgi { rat, id, plmn },
+        Self::with_bits(
+            identity,
+            config,
+            cell,
+            source,
+            node_bits(identity.rat, config)?,
+        )
+    }
+
+    /// The first `bits` of the cell's identity name the base station.
+    pub(super) fn with_bits(
+        identity: &Identity,
+        config: &Config,
+        cell: Arc<dyn Broadcaster>,
+        source: String,
+        bits: u8,
+    ) -> anyhow::Result<Self> {
+        let (rat, first) = (identity.rat, Warnings::new(identity, config, cell, &source));
+        let Location {
+            cgi,
             tai: Tai { code, plmn },
-            emergency_areas: areas.map(EmergencyArea).collect(),
-        };
+            ..
+        } = first.location;
         let slice = (config.sst.unwrap_or(DEFAULT_SST), config.sd);
         let networks = vec![Network::new(plmn, Some(slice))];
         let setup = SetupRequest {
-            node: Some(NodeId::of(location.cgi, node_bits(rat, config)?)),
+            node: Some(NodeId::of(cgi, bits)),
             name: Some(Name::new(&config.enb_name).context("enb_name is not printable")?),
             areas: vec![SupportedArea { code, networks }],
             paging: Some(match identity.paging_cycle_ms {
@@ -88,17 +114,42 @@ impl Node {
         Ok(Self {
             end: Endpoint::new(rat.dialect(), config.strict_order),
             setup,
-            warnings: Warnings {
-                cell,
-                source,
-                location,
-                primary_duration: config.primary_duration,
-            },
+            cells: vec![first],
+            source,
             state: State::SettingUp,
             was_ever_ready: false,
             outbox: Outbox::default(),
             is_off_air: false,
         })
+    }
+
+    pub(super) fn add_cell(
+        &mut self,
+        identity: &Identity,
+        config: &Config,
+        cell: Arc<dyn Broadcaster>,
+    ) -> anyhow::Result<()> {
+        let added = Warnings::new(identity, config, cell, &self.source);
+        let (cgi, id) = (added.location.cgi, identity.cell_id);
+        ensure!(
+            self.cells.iter().all(|it| it.location.cgi != cgi),
+            "cell {id:#x} is given twice"
+        );
+        ensure!(
+            self.setup.node.is_some_and(|node| node.owns(cgi)),
+            "cell {id:#x} belongs to another base station than the first cell"
+        );
+        self.cells.push(added);
+        Ok(())
+    }
+
+    /// Takes each cell's present identity, in the order in which the cells were added.
+    pub(super) fn relocate(&mut self, identities: impl Iterator<Item = Identity>) {
+        for (cell, identity) in self.cells.iter_mut().zip(identities) {
+            (cell.location.cgi, cell.location.tai) = identity.place();
+        }
+        let first = self.cells[0].location.cgi;
+        self.setup.node = self.setup.node.map(|node| NodeId::of(first, node.bits));
     }
 
     pub(crate) fn state(&self) -> &State {
@@ -131,12 +182,18 @@ impl Node {
         self.end.send(&self.setup);
     }
 
-    /// The cell can broadcast no longer (8.12.4).
+    /// A host has set up a new association itself.
+    pub(super) fn handle_hosts_setup(&mut self) {
+        self.outbox = Outbox::default();
+        self.state = self.announce_restart();
+    }
+
+    /// The cells can broadcast no longer (8.12.4).
     pub(crate) fn handle_off_air(&mut self) {
         self.is_off_air = true;
         if self.state == State::Ready {
             self.end.send(&FailureIndication {
-                cells: vec![self.warnings.location.cgi],
+                cells: self.cells.iter().map(|it| it.location.cgi).collect(),
                 node: self.setup.node,
             });
         }
@@ -144,7 +201,7 @@ impl Node {
 
     pub(crate) fn handle_pdu(&mut self, octets: &[u8]) {
         if let Err(problem) = self.end.open(octets).and_then(|pdu| self.handle(&pdu)) {
-            warn!("{}: {problem}", self.warnings.source);
+            warn!("{}: {problem}", self.source);
         }
     }
 
@@ -188,7 +245,8 @@ impl Node {
                 diagnostics,
             })
         });
-        self.warnings.write_replace(&request, done);
+        let done = Gathered::new(done);
+        (self.cells.iter()).for_each(|cell| cell.write_replace(&request, done.part()));
         Ok(())
     }
 
@@ -202,7 +260,8 @@ impl Node {
                 diagnostics,
             })
         });
-        self.warnings.stop(&request, done);
+        let done = Gathered::new(done);
+        (self.cells.iter()).for_each(|cell| cell.stop(&request, done.part()));
         Ok(())
     }
 
@@ -249,16 +308,32 @@ impl Node {
     fn set_up(&mut self, response: SetupResponse) -> State {
         let Words { core, interface } = self.end.dialect.ies.words;
         let name = (response.name).map_or(format!("an {core} without a name"), |it| it.to_string());
-        let source = &self.warnings.source;
+        let source = &self.source;
         info!("{interface} is set up with {name} ({source})");
+        self.announce_restart()
+    }
+
+    fn announce_restart(&mut self) -> State {
         // A link that comes back to a cell that kept its warnings is no restart (8.12.3).
-        if !self.was_ever_ready || self.warnings.cell.entries().is_empty() {
-            let location = &self.warnings.location;
+        let is_restarted = |it: &&Warnings| !self.was_ever_ready || it.cell.entries().is_empty();
+        let places: Vec<_> = self
+            .cells
+            .iter()
+            .filter(is_restarted)
+            .map(|it| &it.location)
+            .collect();
+        let tracking_areas = BTreeSet::from_iter(places.iter().map(|it| it.tai));
+        let emergency_areas = BTreeSet::from_iter(places.iter().flat_map(|it| &it.emergency_areas));
+        if !places.is_empty() {
             self.end.send(&RestartIndication {
-                cells: vec![location.cgi],
+                cells: places.iter().map(|it| it.cgi).collect(),
                 node: self.setup.node,
-                tracking_areas: vec![location.tai],
-                emergency_areas: location.emergency_areas.clone(),
+                tracking_areas: tracking_areas.into_iter().collect(),
+                emergency_areas: emergency_areas
+                    .into_iter()
+                    .take(MAX_EMERGENCY_AREAS)
+                    .copied()
+                    .collect(),
             });
         }
         self.was_ever_ready = true;
@@ -284,7 +359,7 @@ fn node_bits(rat: Rat, config: &Config) -> anyhow::Result<u8> {
                 !config.home_enb,
                 "home_enb is for an LTE cell: an NR cell has gnb_id_bits"
             );
-            Ok(config.gnb_id_bits.unwrap_or(SHORTEST_GNB_BITS))
+            Ok(config.gnb_id_bits.unwrap_or(rat.node_id_bits()[0]))
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The rules of Write-Replace Warning, and of Kill or PWS Cancel (TS 36.413 8.12, TS 38.413 8.9).
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use tracing::{info, warn};
 
-use crate::area::{Location, Report};
+use super::{Config, Identity};
+use crate::area::{EmergencyArea, Location, Report};
 use crate::ran::{LONGEST_PERIOD_S, StopRequest, WriteReplaceRequest};
 use crate::wire::{Contents, Coordinates};
 use policy::{Answer, Broadcaster, Request, Selection, Start};
@@ -22,6 +23,26 @@ pub(super) struct Warnings {
 }
 
 impl Warnings {
+    pub(super) fn new(
+        identity: &Identity,
+        config: &Config,
+        cell: Arc<dyn Broadcaster>,
+        source: &str,
+    ) -> Self {
+        let (cgi, tai) = identity.place();
+        let areas = config.emergency_area_ids.iter().copied();
+        Self {
+            cell,
+            source: source.into(),
+            location: Location {
+                cgi,
+                tai,
+                emergency_areas: areas.map(EmergencyArea).collect(),
+            },
+            primary_duration: config.primary_duration,
+        }
+    }
+
     /// Tells `done` where the warning is on air, if anywhere, once it has been stored.
     pub(super) fn write_replace(&self, request: &WriteReplaceRequest, done: impl Done) {
         let (name, source) = (request.key, self.source.clone());
@@ -63,6 +84,33 @@ impl Warnings {
 pub(super) trait Done: FnOnce(Option<Report>) + Send + 'static {}
 
 impl<F: FnOnce(Option<Report>) + Send + 'static> Done for F {}
+
+/// Joins the reports of a base station's cells, and passes them on when the last has come.
+pub(super) struct Gathered<D: Done>(Mutex<(Option<Report>, Option<D>)>);
+
+impl<D: Done> Gathered<D> {
+    pub(super) fn new(done: D) -> Arc<Self> {
+        Arc::new(Self(Mutex::new((None, Some(done)))))
+    }
+
+    /// Takes one cell's report.
+    pub(super) fn part(self: &Arc<Self>) -> impl Done + use<D> {
+        let gathered = Arc::clone(self);
+        move |report: Option<Report>| {
+            let (all, _) = &mut *gathered.0.lock().unwrap_or_else(PoisonError::into_inner);
+            *all = all.take().into_iter().chain(report).reduce(Report::join);
+        }
+    }
+}
+
+impl<D: Done> Drop for Gathered<D> {
+    fn drop(&mut self) {
+        let (all, done) = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if let Some(done) = done.take() {
+            done(all.take());
+        }
+    }
+}
 
 impl StopRequest {
     pub(crate) fn selection(&self) -> Selection {

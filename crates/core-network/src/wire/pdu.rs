@@ -152,6 +152,12 @@ impl<I> Dialect<I> {
             .is_some_and(|code| octets.starts_with(&[0, code]))
     }
 
+    /// Whether `octets` begin as the successful outcome of `procedure` does.
+    pub(crate) fn succeeds(&self, procedure: Procedure, octets: &[u8]) -> bool {
+        self.code(procedure)
+            .is_some_and(|code| octets.starts_with(&[0x20, code]))
+    }
+
     pub(crate) fn decode(&self, octets: &[u8]) -> Result<Pdu, Fault> {
         let (kind, header) = match aper::decode(octets).map_err(|_| Fault::Undecodable)? {
             Envelope::Initiating(header) => (Kind::Initiating, header),

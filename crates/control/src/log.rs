@@ -20,23 +20,24 @@ static OFFERED: AtomicUsize = AtomicUsize::new(0);
 /// The lines that have been written, or have been reported as dropped.
 static SETTLED: AtomicUsize = AtomicUsize::new(0);
 
-pub(super) fn start(level: Level) {
-    tracing_subscriber::fmt()
+/// Only the first call in a program or a shared library has an effect.
+pub fn start(level: Level) {
+    let _ = tracing_subscriber::fmt()
         .with_max_level(level)
         .with_target(false)
         .with_writer(|| Stderr)
         .log_internal_errors(false)
-        .init();
+        .try_init();
 }
 
 /// From here on lines are queued. Commands that put nothing on air need not call it.
-pub(super) fn stop_blocking() {
+pub fn stop_blocking() {
     let queue = NonBlockingBuilder::default().buffered_lines_limit(QUEUED_LINES);
     QUEUE.get_or_init(|| queue.thread_name("log").finish(Drain { reported: 0 }));
 }
 
 /// Waits until the log is written, for as long as the reader goes on taking lines.
-pub(super) fn flush() {
+pub fn flush() {
     let (mut settled, mut since) = (SETTLED.load(Relaxed), Instant::now());
     while settled < OFFERED.load(Relaxed) && since.elapsed() < PATIENCE {
         std::thread::sleep(Duration::from_millis(1));
@@ -47,7 +48,7 @@ pub(super) fn flush() {
 }
 
 /// Standard error, by way of the queue if there is one. Each write is one whole line.
-pub(super) struct Stderr;
+pub struct Stderr;
 
 impl Write for Stderr {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
