@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod attach;
 mod bench;
 mod demo;
 mod flags;
@@ -62,6 +63,8 @@ enum Command {
     Bench(bench::Args),
     /// Turn another stack's configuration into cell and warning files
     Import(import::Args),
+    /// Put warncast into the source tree of srsENB
+    Attach(attach::Args),
     /// Make a key pair for signed warnings
     Keygen(keygen::Args),
     /// Act as an MME and AMF that sends warnings to cells, or relays a CBC's
@@ -110,6 +113,7 @@ fn dispatch(command: Command) -> anyhow::Result<()> {
         Command::Simulate(command) => simulate::run(command),
         Command::Bench(args) => bench::run(args),
         Command::Import(args) => import::run(args),
+        Command::Attach(args) => attach::run(args),
         Command::Keygen(args) => keygen::run(args),
         Command::TestMme(args) => test_mme::run(args),
         Command::Completions(args) => manual::completions(args),

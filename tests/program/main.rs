@@ -1,5 +1,6 @@
 //! The program, driven as a user would. One test binary: linking many is slow.
 
+mod attach;
 mod cap;
 mod common;
 mod console;
