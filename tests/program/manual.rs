@@ -6,9 +6,13 @@ use std::{env, fs, iter};
 
 use crate::common::{Lab, root};
 
-/// The README's commands that build, install or test warncast, and so cannot run inside a test.
-const NOT_RUN: [&str; 4] = [
+/// The README's commands that cannot run inside a test. They build, install or test warncast, or
+/// need srsRAN, against which tests/srsran runs them.
+const NOT_RUN: [&str; 7] = [
     "scripts/test",
+    "warncast attach srsran ~/srsRAN_4G",
+    "WARNCAST_STATE=cell srsenb enb.conf",
+    "warncast send --state cell --text \"This is a test.\"",
     "cargo install --locked --path .",
     "cargo install --locked --git URL warncast",
     "packaging/deb.sh",
