@@ -90,7 +90,8 @@ def main() -> None:
         if BANDS[band][4] in ("FDD", "TDD") and band not in SHARED_SPECTRUM
     }
     covered = {(cell["band"], cell["scs_khz"]) for cell in cells}
-    print(json.dumps({"cells": len(cells), "faults": faults, "not_covered": sorted(standalone - covered)}))
+    not_covered = sorted(standalone - covered)
+    print(json.dumps({"cells": len(cells), "faults": faults, "not_covered": not_covered}))
 
 
 main()

@@ -138,6 +138,8 @@ fn a_wide_shaped_cell_is_heard_in_the_samples_around_its_ssb() {
         json!([106, 3])
     );
     assert_eq!(lines.last().unwrap()["blocks_lost"], 0);
+    let printed = lab.run(&words("listen narrow.cf32 --rate=23.04e6"));
+    assert!(printed.contains("kHz, beam 3, SNR"), "{printed}");
     assert!(
         lines.iter().any(|line| line["text"] == "Narrow"),
         "{lines:?}"

@@ -123,18 +123,34 @@ fn srsue_camps_on_tdd() {
 
 #[test]
 #[ignore = "needs srsUE"]
-fn srsue_acquires_sib1_of_an_nr_cell() {
-    let cell = fs::read_to_string(root().join("configs/nr-n3.toml")).unwrap();
-    // Once it has found the cell, it takes its FFT's length from the width alone, whatever its
+fn srsue_acquires_sib1_of_nr_cells() {
+    // Once it has found a cell, it takes its FFT's length from the width alone, whatever its
     // rate: for 52 PRB 768 points, or 1024 with LTE's rates.
-    for (rate, lte_rates) in [("11.52e6", 0), ("15.36e6", 1)] {
+    for (keys, rate, lte_rates) in [
+        ("band = 3", "11.52e6", 0),
+        ("band = 3", "15.36e6", 1),
+        ("band = 28, bandwidth_mhz = 5", "7.68e6", 1),
+        (
+            "band = 71, bandwidth_mhz = 20, beams = [0, 1, 2, 3]",
+            "30.72e6",
+            1,
+        ),
+    ] {
+        let (lab, cell) = (Lab::new(), format!("cell = {{ rat = 'nr', {keys} }}"));
+        lab.write("cell.toml", &cell);
+        let planned = &lab.json(&["plan", "--config=cell.toml", "--text=Test"])["cell"];
         let flags = [
             "--rat.eutra.nof_carriers=0",
             "--rat.nr.nof_carriers=1",
-            "--rat.nr.bands=3",
+            &format!("--rat.nr.bands={}", planned["nr_band"]),
+            &format!("--rat.nr.nof_prb={}", planned["prb"]),
+            &format!("--rat.nr.max_nof_prb={}", planned["prb"]),
+            &format!("--rat.nr.dl_nr_arfcn={}", planned["nr_arfcn"]),
+            &format!("--rat.nr.ssb_nr_arfcn={}", planned["ssb_nr_arfcn"]),
             &format!("--rf.srate={rate}"),
             &format!("--expert.lte_sample_rates={lte_rates}"),
         ];
+        println!("{keys}, at {rate}");
         logs(
             &cell,
             &["SIB1 acquired successfully"],

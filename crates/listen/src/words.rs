@@ -117,6 +117,9 @@ impl Display for SyncedCell {
             Some((Some(gscn), _)) => write!(f, "GSCN {gscn}")?,
             Some((None, offset_hz)) => write!(f, "SSB at {:+} kHz", offset_hz / 1000)?,
         }
+        if let Some(ssb) = self.ssb.filter(|ssb| ssb.ssb_index > 0) {
+            write!(f, ", beam {}", ssb.ssb_index)?;
+        }
         write!(
             f,
             ", SNR {:.0} dB, {} Hz off centre",

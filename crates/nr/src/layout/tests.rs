@@ -47,10 +47,9 @@ fn every_default_cell_agrees_with_nrarfcn_and_its_sib1_with_pycrate() {
     assert_eq!(refused, []);
     if let Some(output) = testing::python_script("nr_bands_peer.py", &[], &lines) {
         let verdict: Value = serde_json::from_str(&output).unwrap();
-        let cells = lines.lines().count();
         assert_eq!(
             verdict,
-            json!({"cells": cells, "faults": [], "not_covered": []})
+            json!({"cells": 399, "faults": [], "not_covered": []})
         );
     }
 }

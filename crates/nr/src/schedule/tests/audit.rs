@@ -1,7 +1,7 @@
 //! Checks every slot against the standard and the cell's promises. It knows only what is on air,
 //! on which beam, and the cell file.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use phy_nr::{Block, SiKind, Slot};
@@ -22,12 +22,33 @@ const SIZES: [usize; 81] = [
     241, 253, 261, 269, 277, 285, 301, 309, 317, 325, 333, 341, 349, 357, 372,
 ];
 
+/// The sizes that some grant inside a CORESET 0 of `prb` blocks gives at this code rate or less
+/// (TS 38.214 5.1.3.2). Narrow CORESETs and low rates lack some.
+fn sendable_sizes(prb: u8, max_code_rate: f64) -> BTreeSet<usize> {
+    let mut sizes = BTreeSet::new();
+    // Those of the default time rows that start in symbol 2.
+    for data_symbols in [9, 7, 6, 5, 4, 3] {
+        for coded in (1..=usize::from(prb)).map(|prb| 24 * data_symbols * prb) {
+            for rate in [120, 157, 193, 251, 308, 379, 449, 526, 602, 679] {
+                let information = coded * rate / 1024;
+                let step = 1 << information.ilog2().saturating_sub(6).max(3);
+                let size = (SIZES.into_iter()).find(|size| 8 * size >= information / step * step);
+                let keeps_rate =
+                    |size: &usize| (8 * size + 16) as f64 / coded as f64 <= max_code_rate;
+                sizes.extend(size.filter(keeps_rate));
+            }
+        }
+    }
+    sizes
+}
+
 pub struct NrAudit {
     downlink: Downlink,
     config: Config,
     /// The SSB index of the one beam that the trial's handsets hear.
     ssb: u8,
     places: Places,
+    sizes: BTreeSet<usize>,
     decoded: HashMap<Vec<u8>, Message>,
     /// The SIB1 of this period, once it has been sent, and the slots that wait for it.
     sib1: Option<Arc<Sib1>>,
@@ -65,6 +86,7 @@ impl Audit for NrAudit {
             config: config.clone(),
             ssb: downlink.cell.beams.indices().cycle().nth(*turn)?,
             places: Places::new(downlink.cell, &config.paging),
+            sizes: sendable_sizes(downlink.cell.coreset0().prb, config.broadcast.max_code_rate),
             decoded: HashMap::new(),
             sib1: None,
             waiting: Vec::new(),
@@ -179,7 +201,7 @@ impl NrAudit {
             assert_eq!(Some(ssb), listener, "at {time}");
             open.versions[usize::from(ssb)].push(block.grant.rv);
             let first = open.message.get_or_insert_with(|| {
-                check_message(&self.config, sib, &message, block, order);
+                check_message(&self.sizes, sib, &message, block, order);
                 message.clone()
             });
             assert_eq!(*first, message, "a window carries one segment");
@@ -200,7 +222,7 @@ impl NrAudit {
 }
 
 fn check_message(
-    config: &Config,
+    sizes: &BTreeSet<usize>,
     sib: u8,
     message: &Message,
     block: &Block,
@@ -213,11 +235,16 @@ fn check_message(
     let Sib::Segment(segment) = &sibs[0] else {
         return;
     };
-    // Narrow CORESETs and low rates have no grant for some of the sizes.
-    if config.broadcast.max_code_rate >= 0.4 {
-        let octets = rrc::encode_segment(segment).unwrap().len();
-        let smallest = SIZES.into_iter().find(|&size| size >= octets);
-        assert_eq!(Some(block.payload.len()), smallest);
+    let octets = rrc::encode_segment(segment).unwrap().len();
+    assert_eq!(Some(&block.payload.len()), sizes.range(octets..).next());
+    // An area is spread over the segments, which can leave room in them.
+    if segment.number == 0 && !segment.last && segment.coordinates.is_empty() {
+        let largest = sizes.last().copied();
+        assert_eq!(
+            Some(block.payload.len()),
+            largest,
+            "a segment could be larger"
+        );
     }
     order.check(segment);
 }
