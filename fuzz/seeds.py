@@ -40,6 +40,20 @@ RELAYED = [
     "02 2033001f00000300230002111c005f00023000000d400c6000000000f11000066c0000",
     "00 0001000f00000200050002111c000b00023000",
 ]
+# What a modem, Android's log and a rig print.
+PHONE_LINES = [
+    f"+CBM: 88\nC011111C0F22{PAGE[:-2]}\n+CBM: 88\nC011111C0F12{PAGE[:-2]}",
+    f"+CBM: 90\n01111CC0114801{PAGE}",
+    "+CBM: 17,4380,16,1,2\nen\rTest\n+CBM: 17,4380,72,2,2\n0041",
+    (
+        "D/GsmCellBroadcastHandler: Dispatching SmsCbMessage{serialNumber=1, serviceCategory=4352, "
+        "body=A\nD/GsmCellBroadcastHandler: B, priority=3, SmsCbEtwsInfo{warningType=0}}\n"
+        "D/CBAlertService: onStartCommand: SHOW_NEW_ALERT\nD/CBAlertService: ignoring alert\n"
+        "D/GsmCellBroadcastHandler: Duplicate message detected. serialNumber=1 serviceCategory=2"
+    ),
+    '{"event":"alert","message_id":4352,"serial":"0x1","text":"A","disaster":"test"}',
+    '{"event":"hello","can":["position"],"details":{"A":"B"}}\n{"event":"refused","reason":"A"}',
+]
 
 Seeds = Iterator[tuple[str, bytes]]
 
@@ -116,6 +130,10 @@ def from_checkout() -> Seeds:
     for kind in range(3):
         yield "c-abi", bytes([kind]) + bytes(40) + bytes([6, 0, 200, 8, 0, 200]) * 8
     yield from wav_files()
+    for case in (ROOT / "crates/phone-test").glob("**/*.toml"):
+        yield "case", case.read_bytes()
+    for lines in PHONE_LINES:
+        yield "phone-lines", lines.encode()
     yield "s1ap", SETUP_RESPONSE
     yield "ngap", SEPARATOR.join([NG_SETUP_RESPONSE, NG_WRITE, PWS_CANCEL])
     yield "sbcap", SEPARATOR.join(map(bytes.fromhex, RELAYED))

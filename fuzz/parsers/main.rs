@@ -26,6 +26,8 @@ libfuzzer_sys::fuzz_target!(|octets: &[u8]| match PARSER.as_str() {
     "wav" => inputs::wav(octets, &SCRATCH),
     "state" => inputs::state(octets, &SCRATCH),
     "paging-blocks" => inputs::paging_blocks(octets),
+    "case" => phone_test::fuzzing::case_file(&String::from_utf8_lossy(octets)),
+    "phone-lines" => phone_test::fuzzing::phone_lines(&String::from_utf8_lossy(octets)),
     "c-abi" => drop(c_abi::call(octets)),
     other => panic!("there is no parser {other}"),
 });

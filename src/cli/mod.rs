@@ -14,6 +14,7 @@ mod remote;
 mod run;
 mod simulate;
 mod test_mme;
+mod test_phone;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -54,6 +55,8 @@ enum Command {
     Console(remote::ConsoleArgs),
     /// Find the cell in a stream of samples, and print the alerts that a phone would show
     Listen(listen::Args),
+    /// Run test cases against a phone or a modem, and give a verdict on each
+    TestPhone(Box<test_phone::Args>),
     /// Show the pages, segments and delay of a warning before it is sent
     Plan(plan::Args),
     /// Run a population of handsets against a real scheduler
@@ -81,6 +84,8 @@ pub fn main() -> ExitCode {
     let level = match (cli.quiet, cli.verbose) {
         (true, _) => Level::WARN,
         (_, true) => Level::DEBUG,
+        // Only the model hears such a cell, and its log would bury the verdicts.
+        _ if matches!(&cli.command, Command::TestPhone(it) if it.phone.is_model()) => Level::ERROR,
         _ => Level::INFO,
     };
     log::start(level);
@@ -109,6 +114,7 @@ fn dispatch(command: Command) -> anyhow::Result<()> {
         Command::Status(args) => remote::status(args),
         Command::Console(args) => remote::console(args),
         Command::Listen(args) => listen::run(args),
+        Command::TestPhone(args) => test_phone::run(*args),
         Command::Plan(args) => plan::run(args),
         Command::Simulate(command) => simulate::run(command),
         Command::Bench(args) => bench::run(args),

@@ -40,6 +40,7 @@ mod srsue;
 mod state;
 mod stopping;
 mod tdd;
+mod test_phone;
 mod texts;
 mod utra_geran;
 mod ways_in;

@@ -58,6 +58,12 @@ fn the_commands_of_the_tutorial_run_and_print_what_it_says() {
 }
 
 #[test]
+fn the_commands_of_the_guide_to_testing_phones_run_and_print_what_it_says() {
+    let left_out = follow("docs/test-phone.md");
+    assert!(left_out.is_empty(), "{left_out:?}");
+}
+
+#[test]
 fn the_index_lists_every_page() {
     let index = fs::read_to_string(root().join("docs/README.md")).unwrap();
     let listed = links(&index);

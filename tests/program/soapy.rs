@@ -73,6 +73,35 @@ fn transmit(lab: &Lab, model: &str, quirks: &str, more: &[&str]) -> Command {
     command(lab, &[&arguments, more].concat())
 }
 
+#[test]
+fn a_phone_test_on_a_radio_moves_the_cell_and_sends_real_classes_only_when_told() {
+    let verdicts = |more: &[&str]| {
+        let lab = narrow_cell("b200");
+        let answers = fs::File::open(lab.write("answers", "y\n".repeat(8))).unwrap();
+        let arguments = ["test-phone", "--json", "--config=cell.toml", "--phone=ask"];
+        let mut command = command(&lab, &[&arguments, more].concat());
+        command
+            .arg("--device=driver=mock,model=b200")
+            .stdin(answers);
+        let output = command
+            .env("XDG_STATE_HOME", lab.path(""))
+            .output()
+            .unwrap();
+        let report: Value = serde_json::from_slice(&output.stdout).expect("a report");
+        let cases = report["cases"].as_array().unwrap().iter();
+        let verdicts = Vec::from_iter(cases.map(|case| case["verdict"].as_str().unwrap()));
+        (verdicts.join(" "), log(&output).contains("warning 4371"))
+    };
+    assert_eq!(
+        verdicts(&["--only=extreme,scope-cell"]),
+        ("skip pass".into(), false)
+    );
+    assert_eq!(
+        verdicts(&["--only=extreme", "--real-classes"]),
+        ("pass".into(), true)
+    );
+}
+
 fn log(output: &Output) -> String {
     String::from_utf8_lossy(&output.stderr).into_owned()
 }

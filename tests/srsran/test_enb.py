@@ -56,6 +56,14 @@ class Cells(Testbed):
         for event in "restart", "write_replace_response":
             self.assertEqual(len(self.events("mme", event)[0]["cells"]), 2)
 
+    def test_the_model_passes_the_cases_for_phones_that_need_no_move(self):
+        self.start_enb(15)
+        cases = self.warncast("test-phone", "--phone=model:tcp://127.0.0.1:2000")["cases"]
+        others = [case["name"] for case in cases if case["verdict"] != "pass"]
+        self.assertEqual(others, ["scope-cell", "scope-area", "scope-network", "dci-1c"])
+        self.assertEqual(self.on_air(), [])
+        print(f"{len(cases) - len(others)} cases passed", end=" ", flush=True)
+
     def start_mme(self, *flags):
         self.environment["NO_SCTP_UNIX"] = "s1"
         self.start("mme", PROGRAM, "test-mme", "--listen=unix:s1", "--json", *flags)
