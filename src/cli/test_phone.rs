@@ -103,14 +103,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
             drop(output::line(line))
         }
     });
+    let written = args.report.map(|folder| report.write(&folder));
     drop(if args.json {
         output::json(&report)
     } else {
         output::line(report.totals())
     });
-    args.report
-        .map(|folder| report.write(&folder))
-        .transpose()?;
+    written.transpose()?;
     if let Some(cause) = &report.aborted {
         bail!("the run ended early: {cause}");
     }

@@ -365,3 +365,22 @@ fn describe(file: &CellFile, setup: &Setup) -> Result<Description> {
     let further = cell.nr_settings()?.into_iter();
     Ok(further.fold(description, |all, (name, value)| all.with(name, value)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_becomes_another_only_on_the_same_carrier() {
+        let file = |keys: &str| CellFile::parse("a test", &format!("[cell]\n{keys}")).unwrap();
+        let mut cell = LiveCell::start(&file("prb = 6"), LiveOptions::default()).unwrap();
+        for keys in ["prb = 15", "prb = 6\nports = 2", "rat = 'nr'"] {
+            let refusal = cell.become_cell(&file(keys)).unwrap_err().to_string();
+            assert!(refusal.contains("keeps its technology"), "{refusal}");
+        }
+        cell.become_cell(&file("prb = 6\npci = 7")).unwrap();
+        assert!(cell.run_until(10));
+        assert_eq!(cell.description().pci, 7);
+        cell.stop().unwrap();
+    }
+}

@@ -45,6 +45,14 @@ pub(crate) trait Air {
     fn close(self: Box<Self>) -> Result<()>;
 }
 
+/// A phone that fails in a cell which could not keep up may not be to blame.
+fn faults(late: u64, lost: u64) -> Setting {
+    Setting {
+        name: "Subframes".to_owned(),
+        value: format!("{late} late and {lost} lost since the cell started"),
+    }
+}
+
 fn refused(why: impl std::fmt::Display) -> Halt {
     Halt::Skip(format!("the cell refuses one of its warnings: {why:#}"))
 }
@@ -85,7 +93,9 @@ impl OwnAir {
 
 impl Air for OwnAir {
     fn details(&self) -> Vec<Setting> {
-        self.details.clone()
+        let metrics = self.cell.service().metrics();
+        let faults = faults(metrics.late_subframes.get(), metrics.lost_subframes.get());
+        self.details.iter().cloned().chain([faults]).collect()
     }
 
     fn radiates(&self) -> bool {
@@ -222,7 +232,9 @@ impl RunningAir {
 
 impl Air for RunningAir {
     fn details(&self) -> Vec<Setting> {
-        self.details.clone()
+        let status = self.client.status().ok();
+        let faults = status.map(|it| faults(it.late_subframes, it.lost_subframes));
+        self.details.iter().cloned().chain(faults).collect()
     }
 
     fn radiates(&self) -> bool {

@@ -66,7 +66,8 @@ impl<T: Technology> Phy for Toy<T> {
 fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Range<u64>) -> u64 {
     let sink = SinkOptions::file(folder.join("air.sigmf-data"));
     let setup = sink.check(&signal, &Config::default(), 1).unwrap();
-    let metrics = Metrics::new(FIRST_SUBFRAME, None, setup.ring_depth());
+    let metrics = Arc::new(Metrics::new(FIRST_SUBFRAME, None, setup.ring_depth()));
+    let (_, former_commands) = scheduler::open(timetable.clone(), metrics.clone());
     let (cell, commands) = scheduler::open(timetable.clone(), metrics);
     let metrics = cell.metrics();
     let mut warning = warning::Draft::from_text("Test").compose().unwrap().warning;
@@ -77,14 +78,17 @@ fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Ra
         .unwrap();
     let first_slot = AtomicU64::new(FIRST_SUBFRAME * signal.slots_per_subframe());
     let mut stages = Stages::new(Parts {
-        technology: Toy(timetable, Arc::new(first_slot)),
-        commands,
+        technology: Toy(timetable.clone(), Arc::default()),
+        commands: former_commands,
         setup: &setup,
         capture: Some(&folder.join("air.pcap")),
         subframes: SUBFRAMES,
         stop: Arc::default(),
     })
     .unwrap();
+    // The cell takes over from another, which must not allocate or free either.
+    let successor = Toy(timetable, Arc::new(first_slot));
+    stages.handover.offer(successor, commands).unwrap();
     let pause = stages.scheduler.pause.clone();
     pause.subframe.store(lost.end, Ordering::Release);
     let (mut losses, reported) = ring(LOSS_RING, false);
