@@ -115,6 +115,39 @@ fn the_model_moves_between_nr_cells_and_the_capture_shows_them() {
 }
 
 #[test]
+fn listen_takes_a_users_settings() {
+    let lab = Lab::new();
+    let warning = ["--text=Test", "--message-id=4392", "--language=fr"];
+    lab.run(
+        &[
+            &[
+                "run",
+                "--prb=6",
+                "--duration=600ms",
+                "--output=air.sigmf-data",
+            ][..],
+            &warning,
+        ]
+        .concat(),
+    );
+    for (flag, reason) in [
+        ("--opt-out=severe,amber", "opted_out"),
+        ("--languages=es", "other_language"),
+    ] {
+        let events = lab.json_lines(&["listen", "air.sigmf-data", flag]);
+        assert!(
+            events.iter().any(|it| it["reason"] == reason)
+                && events.iter().all(|it| it["event"] != "alert")
+        );
+    }
+    assert_eq!(
+        lab.alerts(&["air.sigmf-data", "--opt-out=severe", "--languages=es,fr"])
+            .len(),
+        1
+    );
+}
+
+#[test]
 fn a_built_in_case_is_the_start_of_ones_own() {
     let lab = Lab::new();
     let listed = lab.json(&["test-phone", "--list"]);

@@ -28,3 +28,34 @@ pub fn phone_lines(text: &str) {
         ));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LINES: &str = "+CBM: 8\nC011111C11F24120\n+CBM: 17,4380,16,1,2\nen\rTest\n+CBM: 17,4380,72,2,2\n0041\n\
+        D/GsmCellBroadcastHandler: Dispatching SmsCbMessage{serialNumber=1, serviceCategory=4352, \
+        body=A, priority=3, SmsCbEtwsInfo{warningType=65000}}\n\
+        D/CBAlertService: onStartCommand: SHOW_NEW_ALERT\n{\"event\":\"alert\",\"serial\":1}";
+
+    #[test]
+    fn no_mangled_input_causes_a_panic() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (seed, read) in [
+            (include_str!("tests/case_v1.toml"), case_file as fn(&str)),
+            (LINES, phone_lines),
+        ] {
+            for _ in 0..2000 {
+                let mut text = Vec::from_iter(seed.chars());
+                for _ in 0..random.usize(1..4) {
+                    let at = random.usize(..text.len());
+                    match random.choice(['0', '9', 'F', '-', ',', 'é', '\n', '}', '=', 'x']) {
+                        Some('x') | None => drop(text.remove(at)),
+                        Some(stray) => text.insert(at, stray),
+                    }
+                }
+                read(&String::from_iter(text));
+            }
+        }
+    }
+}
