@@ -16,12 +16,14 @@ mod simulate;
 mod test_mme;
 mod test_phone;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use control::log;
 use tracing::Level;
+use warning::values;
 
 /// Public warnings (ETWS and CMAS) for LTE and 5G NR test cells
 #[derive(Parser)]
@@ -80,7 +82,7 @@ enum Command {
 
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| refuse_flags(&error));
     let level = match (cli.quiet, cli.verbose) {
         (true, _) => Level::WARN,
         (_, true) => Level::DEBUG,
@@ -102,6 +104,18 @@ pub fn main() -> ExitCode {
     };
     log::flush();
     code
+}
+
+/// clap repeats a refused value as it was given, which must not steer the terminal.
+fn refuse_flags(error: &clap::Error) -> ! {
+    let is_unsafe = |word: OsString| word.to_string_lossy().contains(values::is_unsafe_to_print);
+    if !error.use_stderr() || !std::env::args_os().any(is_unsafe) {
+        error.exit();
+    }
+    for line in error.render().to_string().lines() {
+        let _ = writeln!(io::stderr(), "{}", values::printable(line));
+    }
+    std::process::exit(error.exit_code())
 }
 
 fn dispatch(command: Command) -> anyhow::Result<()> {

@@ -10,9 +10,16 @@ pub(crate) fn line(text: impl Display) -> io::Result<()> {
     writeln!(io::stdout().lock(), "{text}")
 }
 
-/// Prints one JSON value on one line.
+/// Prints one JSON value on one line. JSON itself escapes only the controls below the space.
 pub(crate) fn json(value: &impl Serialize) -> io::Result<()> {
-    line(serde_json::to_string(value)?)
+    let mut safe = String::new();
+    for character in serde_json::to_string(value)?.chars() {
+        match warning::values::is_unsafe_to_print(character) {
+            true => safe += &format!("\\u{:04x}", u32::from(character)),
+            false => safe.push(character),
+        }
+    }
+    line(safe)
 }
 
 /// Ends the program if it is still writing after a few seconds: a cell that has been told to stop

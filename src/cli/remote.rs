@@ -41,13 +41,17 @@ pub(crate) struct SendArgs {
     /// Send a CAP alert even though the cell has had it, or its Update or Cancel, before
     #[arg(long)]
     again: bool,
+    /// Stop this warning as the new one starts, such as 4380/0x4011. The new one keeps its message
+    /// code with the next update number, and --text keeps its identifier too
+    #[arg(long, value_name = "ID/SERIAL")]
+    replace: Option<Key>,
     #[command(flatten)]
     cell: CellFlags,
     #[command(flatten)]
     options: MessageFlags,
 }
 
-pub(crate) fn send(args: SendArgs) -> Result<()> {
+pub(crate) fn send(mut args: SendArgs) -> Result<()> {
     let (name, contents) = match &args.file {
         Some(path) => read_warning_file(path)?,
         None if !args.trigger.is_empty() => {
@@ -56,6 +60,11 @@ pub(crate) fn send(args: SendArgs) -> Result<()> {
             ("--trigger".to_owned(), serde_json::to_vec(&draft)?)
         }
         None => {
+            if let Some(replaced) = args.replace {
+                args.options.default_to(replaced.message_id);
+            }
+            // Composed here too, so that a refusal names the flag at fault.
+            args.options.own(false)?;
             let (flag, draft) = args.options.draft(false).context("give FILE or --text")?;
             (flag.to_owned(), serde_json::to_vec(&draft)?)
         }
@@ -65,6 +74,7 @@ pub(crate) fn send(args: SendArgs) -> Result<()> {
         let mode = Mode {
             dry_run,
             again: args.again,
+            replace: args.replace,
         };
         client.send(&name, &contents, &args.options.options(), mode)
     };
@@ -342,7 +352,9 @@ fn wording(warning: &WarningReport) -> String {
         .as_ref()
         .map(|kind| format!("[{kind}]"));
     let language = warning.language.map(|language| format!("({language})"));
-    let text = warning.text.as_deref().map(printable);
+    // The bar keeps a further line of the text from passing for one of ours.
+    let lines = |text: &str| Vec::from_iter(text.lines().map(printable)).join("\n  | ");
+    let text = warning.text.as_deref().map(lines);
     let parts: Vec<String> = [primary, language, text].into_iter().flatten().collect();
     if parts.is_empty() {
         "(not text)".into()

@@ -229,16 +229,7 @@ fn timed_key(text: &str) -> Result<(Key, Duration), String> {
         Some((key, time)) => (key, values::time(time)?),
         None => (text, Duration::ZERO),
     };
-    let (message_id, serial) = key
-        .split_once(':')
-        .ok_or("write ID:SERIAL, such as 4380:0x4011@5s")?;
-    Ok((
-        Key {
-            message_id: message_id.parse()?,
-            serial: serial.parse()?,
-        },
-        at,
-    ))
+    Ok((key.replacen(':', "/", 1).parse()?, at))
 }
 
 fn number_up_to<T: TryFrom<u64>, const MOST: u64>(text: &str) -> Result<T, String> {

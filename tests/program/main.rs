@@ -42,6 +42,7 @@ mod stopping;
 mod tdd;
 mod test_phone;
 mod texts;
+mod updates_and_areas;
 mod utra_geran;
 mod ways_in;
 mod zmq;

@@ -43,6 +43,17 @@ fn limited(lab: &Lab, limits: &str, arguments: &[&str]) -> (Option<i32>, String)
 }
 
 #[test]
+fn a_file_that_passes_the_size_limit_is_an_error_and_is_not_left_behind() {
+    let plot = ["simulate", "lte", "--handsets=10", "--plot=times.svg"];
+    for arguments in [&["keygen"][..], &plot] {
+        let lab = Lab::new();
+        let (code, log) = limited(&lab, "-f 0", arguments);
+        assert!(code == Some(1) && log.contains("File too large"), "{log}");
+        assert_eq!(std::fs::read_dir(lab.path("")).unwrap().count(), 0);
+    }
+}
+
+#[test]
 fn a_paced_run_takes_its_time_and_writes_the_same_samples() {
     let lab = Lab::new();
     let start = Instant::now();

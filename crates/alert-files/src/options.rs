@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use warning::values::optional_time;
-use warning::{Alphabet, Disaster, Draft, Language, MessageId, Scope, Serial};
+use warning::{Alphabet, Area, Disaster, Draft, Language, MessageId, Scope, Serial};
 
 /// Choices that override those of the file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, utoipa::IntoParams)]
@@ -50,6 +50,17 @@ pub struct Options {
     /// Send a CAP alert's polygons and circles even if it also lists areas that have none.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub shapes_only: bool,
+    /// The `area` of a warning file, as JSON. It takes the place of the body's area.
+    #[serde(
+        deserialize_with = "from_json",
+        skip_serializing_if = "Option::is_none"
+    )]
+    #[param(value_type = Option<String>)]
+    pub area: Option<Area>,
+}
+
+fn from_json<'de, D: Deserializer<'de>>(query: D) -> Result<Option<Area>, D::Error> {
+    serde_json::from_str(&String::deserialize(query)?).map_err(de::Error::custom)
 }
 
 impl Options {
@@ -63,6 +74,7 @@ impl Options {
         draft.repeat_every = self.repeat_every.or(draft.repeat_every);
         draft.broadcasts = self.broadcasts.unwrap_or(draft.broadcasts);
         draft.lifetime = self.lifetime.or(draft.lifetime);
+        draft.area = self.area.clone().or(draft.area.take());
         draft.fold |= self.fold;
         draft.cut |= self.cut;
     }

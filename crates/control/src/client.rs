@@ -25,6 +25,8 @@ pub struct Mode {
     pub dry_run: bool,
     /// Send a CAP alert even though the cell has seen it before.
     pub again: bool,
+    /// The warning that stops as it starts.
+    pub replace: Option<Key>,
 }
 
 /// Talks to the running cell that a state folder belongs to.
@@ -62,6 +64,9 @@ impl Client {
             .query("name", name)
             .query("dry_run", mode.dry_run.to_string())
             .query("again", mode.again.to_string());
+        if let Some(Key { message_id, serial }) = mode.replace {
+            request = request.query("replace", format!("{message_id}/{serial}"));
+        }
         for (key, value) in serde_json::to_value(options)?
             .as_object()
             .into_iter()

@@ -12,6 +12,33 @@ pub(super) fn describe(character: char) -> String {
     format!("'{shown}' (U+{:04X})", u32::from(character))
 }
 
+/// Turns word processors' breaks into line breaks and tabs into spaces, and drops every other
+/// control character, which phones would show as a box or not at all.
+pub(super) fn without_controls(text: &str, notes: &mut Vec<String>) -> String {
+    let (mut kept, mut dropped, mut has_tab) = (String::new(), Vec::new(), false);
+    for character in text.chars() {
+        match character {
+            '\n' | '\r' => kept.push(character),
+            '\u{0b}' | '\u{0c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => kept.push('\n'),
+            '\t' => {
+                has_tab = true;
+                kept.push(' ');
+            }
+            control if control.is_control() => dropped.push(control),
+            _ => kept.push(character),
+        }
+    }
+    notes.extend(has_tab.then(|| "Each tab goes out as a space.".to_owned()));
+    notes.extend(dropped.first().map(|&first| {
+        let (count, first) = (dropped.len(), describe(first));
+        match count {
+            1 => format!("The control character {first} was dropped."),
+            _ => format!("{count} control characters were dropped, of which the first is {first}."),
+        }
+    }));
+    kept
+}
+
 /// Replaces what word processors put into a text with the GSM alphabet's plain forms.
 ///
 /// No letter is replaced by another, since that can change a word's meaning.
@@ -39,7 +66,6 @@ fn plain(character: char) -> Option<&'static str> {
         'ﬀ' => "ff",
         'ﬁ' => "fi",
         'ﬂ' => "fl",
-        '\u{0b}' | '\u{85}' | '\u{2028}' | '\u{2029}' => "\n",
         // The soft hyphen, the zero-width space, the word joiner and the byte-order mark.
         '\u{ad}' | '\u{200b}' | '\u{2060}' | '\u{feff}' => "",
         space if space.is_whitespace() => " ",
@@ -57,6 +83,19 @@ mod tests {
             fold("“Don’t”\u{a0}– wait…\tcafe\u{301}\u{200b}\nłódź"),
             "\"Don't\" - wait... café\nłódź"
         );
+    }
+
+    #[test]
+    fn breaks_become_line_breaks_and_other_controls_are_dropped_with_a_note() {
+        let compose = |text: &str| crate::Draft::from_text(text).compose().unwrap();
+        for soft_break in ['\u{0b}', '\u{0c}', '\u{85}', '\u{2028}', '\u{2029}'] {
+            let composed = compose(&format!("Leave.{soft_break}Go uphill."));
+            assert_eq!(composed, compose("Leave.\nGo uphill."));
+            assert_eq!(composed.alphabet, crate::Alphabet::Gsm7);
+        }
+        let composed = compose("Go\u{7}\0\tup\u{1b}\u{9b}hill.\u{7f}");
+        assert_eq!(composed.warning, compose("Go uphill.").warning);
+        assert!(composed.notes[1].starts_with("5 control characters were dropped"));
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::characters::{describe, fold};
+use crate::characters::{describe, fold, without_controls};
 use crate::{Alphabet, Coding, Draft, Error, MAX_PAGES, gsm7};
 
 /// No text fits with more characters than this.
@@ -19,6 +19,7 @@ pub(super) struct Wording {
 
 impl Draft {
     pub(super) fn word(&self, given: &str, notes: &mut Vec<String>) -> Result<Wording, Error> {
+        let given = &*without_controls(given, notes);
         // It is the same text (UAX #15), and the GSM alphabet has only whole letters.
         let joined: String = given.nfc().collect();
         if joined != given {
@@ -75,8 +76,8 @@ impl Draft {
     }
 
     fn check_characters(&self, text: &str) -> Result<(), Error> {
-        // One reads as padding, and the other swaps the byte order of its page.
-        if let Some(bad) = text.chars().find(|c| matches!(c, '\0' | '\u{fffe}')) {
+        // It swaps the byte order of its page.
+        if let Some(bad) = text.chars().find(|&c| c == '\u{fffe}') {
             let problem = format!("has {}, which phones cannot show: remove it", describe(bad));
             return Err(Error::field("text", problem));
         }

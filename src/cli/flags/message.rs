@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use jiff::Timestamp;
 use tracing::info;
 use warning::values;
 
 use super::WarningFlags;
 use alert_files::{Options, Submission, cap, warning_file};
-use warning::Draft;
+use warning::{Draft, MessageId};
 
 /// A warning that needs no file, and the choices that shape every warning of the command.
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -54,6 +54,13 @@ impl MessageFlags {
     /// The flags that stand in place of a file.
     pub(crate) const CONTENTS: [&str; 2] = ["text", "cb_data"];
 
+    /// Gives a warning in flags this identifier, unless they choose one.
+    pub(crate) fn default_to(&mut self, identifier: MessageId) {
+        if self.shape.warning_type.is_none() {
+            self.shape.message_id.get_or_insert(identifier);
+        }
+    }
+
     pub(crate) fn options(&self) -> Options {
         self.shape.options()
     }
@@ -74,13 +81,21 @@ impl MessageFlags {
 
     /// That warning, composed.
     pub(crate) fn own(&self, has_others: bool) -> Result<Option<Given>> {
-        let Some((flag, draft)) = self.draft(has_others) else {
+        let Some((flag, mut draft)) = self.draft(has_others) else {
             return Ok(None);
         };
+        self.options().apply(&mut draft);
+        let composed = draft.compose().map_err(|error| match error {
+            warning::Error::Field { field, problem } => anyhow!("{}: {problem}", flag_of(field)),
+            other => anyhow!("{flag}: {other}"),
+        })?;
         Ok(Some(Given {
             at: Duration::ZERO,
             source: flag.to_owned(),
-            submission: alert_files::from_draft(draft, &self.options()).context(flag)?,
+            submission: Submission {
+                warnings: vec![composed],
+                ..Submission::default()
+            },
         }))
     }
 
@@ -126,6 +141,14 @@ impl Given {
         for note in self.submission.all_notes() {
             info!("{}: {note}", self.source);
         }
+    }
+}
+
+/// The flag that sets a key of a warning file.
+fn flag_of(key: &str) -> String {
+    match key {
+        "area" => "--circle or --polygon".to_owned(),
+        _ => format!("--{}", key.replace('_', "-")),
     }
 }
 

@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 use warning::values::{Choice, optional_time};
-use warning::{Alphabet, Disaster, Language, MessageId, Scope, Serial};
+use warning::{Alphabet, Area, Disaster, Language, MessageId, Scope, Serial, Shape};
 
 /// Choices that override those of the file.
 #[derive(clap::Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Warning", about = None, long_about = None)]
 pub(crate) struct WarningFlags {
     /// The message identifier or its class, such as 4381 or exercise, in place of the file's or the one that a CAP alert maps to
-    #[arg(long, value_name = "ID")]
+    #[arg(long, value_name = "ID", value_parser = warning_identifier)]
     pub message_id: Option<MessageId>,
 
     /// The serial number, such as 0x4011 [default: a new one]
@@ -45,6 +45,20 @@ pub(crate) struct WarningFlags {
     #[arg(long, value_name = "TIME", value_parser = optional_time::parse)]
     pub lifetime: Option<Duration>,
 
+    /// Show it only inside this circle, such as 51.5,-0.12,3km; may be repeated
+    #[arg(long, value_name = "LAT,LON,RADIUS", value_parser = Shape::parse_circle)]
+    #[arg(allow_hyphen_values = true)]
+    pub circle: Vec<Shape>,
+
+    /// Show it only inside this polygon, such as "51.5,-0.1 51.6,-0.1 51.6,0"; may be repeated
+    #[arg(long, value_name = "CORNERS", value_parser = Shape::parse_polygon)]
+    #[arg(allow_hyphen_values = true)]
+    pub polygon: Vec<Shape>,
+
+    /// How many seconds a phone may take to find its position in that area
+    #[arg(long, value_name = "SECONDS")]
+    pub max_wait_s: Option<u8>,
+
     /// Replace pasted punctuation, such as curly quotes, with the GSM alphabet's
     #[arg(long)]
     pub fold: bool,
@@ -65,6 +79,8 @@ pub(crate) struct WarningFlags {
 impl WarningFlags {
     pub(crate) fn options(&self) -> alert_files::Options {
         let flags = self.clone();
+        let mut area = Area::new([flags.polygon, flags.circle].concat());
+        area.max_wait_s = flags.max_wait_s;
         alert_files::Options {
             message_id: flags.message_id,
             serial: flags.serial,
@@ -79,6 +95,12 @@ impl WarningFlags {
             cut: flags.cut,
             replay: flags.replay,
             shapes_only: flags.shapes_only,
+            area: Some(area).filter(|area| *area != Area::default()),
         }
     }
+}
+
+fn warning_identifier(text: &str) -> Result<MessageId, String> {
+    let identifier: MessageId = text.parse()?;
+    identifier.check().map(|()| identifier)
 }

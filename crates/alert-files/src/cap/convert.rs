@@ -370,6 +370,9 @@ impl<'a> Conversion<'a> {
         languages: &[Blocks],
         message_id: MessageId,
     ) -> Result<Vec<Option<Area>>, String> {
+        if self.options.area.is_some() {
+            return Ok(vec![self.options.area.clone(); languages.len()]);
+        }
         let (mut notes, mut different, mut chosen) = (Vec::new(), Vec::new(), Vec::new());
         for blocks in languages {
             let given = Area::new(shapes::of_blocks(

@@ -27,6 +27,8 @@ use policy::{AlertId, AlertStatus};
 use warning::Language;
 use warning::values::{Choice, printable};
 
+const BARE_AMPERSAND: &str = "The XML has an & that starts no entity. It is taken as it stands; its sender should write &amp;.";
+
 /// The `[cap]` table of a cell file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -103,6 +105,11 @@ pub fn request(
             is_all_clear,
         }),
         read_at: Some(now),
+        notes: Vec::from_iter(
+            element
+                .has_bare_ampersand
+                .then(|| BARE_AMPERSAND.to_owned()),
+        ),
         ..Submission::default()
     };
     if alert.message_type == MessageType::Cancel {

@@ -44,6 +44,7 @@ struct Found {
     unreadable: Option<String>,
     has_empty_shape: bool,
     has_stray_punctuation: bool,
+    has_heights: bool,
 }
 
 impl Found {
@@ -51,7 +52,7 @@ impl Found {
         let mut is_drawn = false;
         for (kind, element) in drawn_in(area) {
             let text = element.text();
-            let numbers = Numbers::read(text);
+            let numbers = Numbers::read(text).map(|all| all.without_heights(kind));
             let shape = numbers.as_ref().and_then(|numbers| match kind {
                 "polygon" => numbers.polygon(),
                 _ => numbers.circle(),
@@ -65,6 +66,7 @@ impl Found {
                 Some(shape) if shape.is_empty() => self.has_empty_shape = true,
                 Some(shape) => {
                     is_drawn = true;
+                    self.has_heights |= numbers.as_ref().is_some_and(|read| read.had_heights);
                     self.has_stray_punctuation |= numbers.is_some_and(|read| read.has_stray());
                     if !self.shapes.contains(&shape) {
                         self.shapes.push(shape);
@@ -104,6 +106,11 @@ impl Found {
                 if self.has_stray_punctuation {
                     notes.push("Stray punctuation in a shape was passed over.".to_owned());
                 }
+                if self.has_heights {
+                    let note = "The third number of each point was taken for a height, and left \
+                                out. The first is still taken for the latitude.";
+                    notes.push(note.to_owned());
+                }
                 return self.shapes;
             }
         };
@@ -132,6 +139,7 @@ struct Numbers<'a> {
     text: &'a str,
     values: Vec<f64>,
     gaps: Vec<&'a str>,
+    had_heights: bool,
 }
 
 impl<'a> Numbers<'a> {
@@ -142,7 +150,35 @@ impl<'a> Numbers<'a> {
             value.is_finite().then_some((value, gap))
         };
         let (values, gaps) = numerals(text).map(read).collect::<Option<_>>()?;
-        Some(Self { text, values, gaps })
+        Some(Self {
+            text,
+            values,
+            gaps,
+            had_heights: false,
+        })
+    }
+
+    /// Map tools export `latitude,longitude,height`. Without a decimal point anywhere, the extra
+    /// comma could as well be a decimal one, so such a shape stays as it is.
+    fn without_heights(mut self, kind: &str) -> Self {
+        let in_points = self
+            .values
+            .len()
+            .saturating_sub(usize::from(kind == "circle"));
+        let (triples, rest) = self.gaps[..in_points].as_chunks();
+        let is_triple = |[first, second, after]: &[&str; 3]| {
+            first.trim() == "," && second.trim() == "," && !after.contains(',')
+        };
+        let has_decimal_point =
+            numerals(self.text).any(|(it, _)| it.trim_end_matches('.').contains('.'));
+        if in_points > 0 && rest.is_empty() && triples.iter().all(is_triple) && has_decimal_point {
+            let (values, gaps) = (self.values.into_iter(), self.gaps.into_iter());
+            self.values =
+                Vec::from_iter((0..).zip(values).filter(|it| it.0 % 3 != 2).map(|it| it.1));
+            self.gaps = Vec::from_iter((0..).zip(gaps).filter(|it| it.0 % 3 != 1).map(|it| it.1));
+            self.had_heights = true;
+        }
+        self
     }
 
     /// What stands after each point.

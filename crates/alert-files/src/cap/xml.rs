@@ -28,6 +28,8 @@ pub(super) struct Element {
     text: String,
     /// Whether tags stood in its text.
     pub has_markup: bool,
+    /// Of the alert: whether it has an `&` that starts no entity, which XML forbids.
+    pub has_bare_ampersand: bool,
     children: Vec<Element>,
 }
 
@@ -60,6 +62,7 @@ pub(super) fn alert(xml: &str) -> Result<Element, String> {
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().check_end_names = false;
     reader.config_mut().allow_unmatched_ends = true;
+    reader.config_mut().allow_dangling_amp = true;
     let mut tree = Tree::default();
     let (mut line, mut counted) = (1, 0);
     loop {
@@ -87,6 +90,8 @@ struct Tree {
     open: Vec<(String, bool)>,
     building: Vec<Element>,
     elements: usize,
+    /// A DOCTYPE may name a file that declares entities.
+    has_doctype: bool,
     alert: Option<Element>,
 }
 
@@ -95,17 +100,32 @@ impl Tree {
         match event {
             Event::Start(tag) => return self.open(&tag, line),
             Event::End(tag) => return self.close(&local_name(&tag)?),
-            Event::Text(text) => self.append(&text)?,
+            Event::Text(text) => self.append_as_written(&text)?,
             Event::CData(text) => self.append(&text)?,
-            Event::GeneralRef(reference) => self.append(&resolve(&reference)?)?,
+            Event::GeneralRef(reference) => match resolve(&reference) {
+                Ok(character) => self.append(&character)?,
+                // As in "roads & bridges; trains", where a semicolon happens to follow.
+                Err(_) if !self.has_doctype && !reference.starts_with('#') => {
+                    self.append_as_written(&format!("&{};", &*reference))?;
+                }
+                Err(problem) => return Err(problem),
+            },
             Event::DocType(declarations) if declarations.contains("<!ENTITY") => {
                 return Err(
                     "the DOCTYPE declares an entity, and none is expanded: remove it".into(),
                 );
             }
+            Event::DocType(_) => self.has_doctype = true,
             _ => {}
         }
         Ok(())
+    }
+
+    fn append_as_written(&mut self, text: &str) -> Result<(), String> {
+        if let Some(alert) = self.building.first_mut() {
+            alert.has_bare_ampersand |= text.contains('&');
+        }
+        self.append(text)
     }
 
     fn open(&mut self, tag: &BytesStart, line: usize) -> Result<(), String> {

@@ -19,7 +19,6 @@ use tokio::time::{Instant, timeout_at};
 use utoipa::IntoParams;
 use warning::Key;
 
-use super::warnings::parse_key;
 use super::{Api, Failure, source, submit};
 use crate::reports::{Problem, Scheduled, SendReport, WarningList};
 
@@ -57,7 +56,8 @@ struct Handling {
     dry_run: bool,
     /// Send a CAP alert even though the cell has had it, or its Update or Cancel, before.
     again: bool,
-    /// Warnings that stop as this starts, each as MESSAGE_ID/SERIAL, with commas between.
+    /// Warnings that stop as this starts, each as MESSAGE_ID/SERIAL, with commas between. A new
+    /// warning with the same identifier and no serial gets the next update number.
     replace: Option<String>,
     /// What refusals and the log call the body. The first 255 characters are used.
     name: Option<String>,
@@ -65,13 +65,8 @@ struct Handling {
 
 impl Handling {
     fn replaced(&self) -> Result<Vec<Key>, Failure> {
-        let parse = |key: &str| {
-            let parts = key.split_once('/');
-            let (message_id, serial) = parts.ok_or("write MESSAGE_ID/SERIAL, as in 4380/0x4011")?;
-            parse_key(message_id, serial)
-        };
         let keys = self.replace.iter().flat_map(|list| list.split(','));
-        let keys: Result<_, String> = keys.map(parse).collect();
+        let keys: Result<_, String> = keys.map(str::parse).collect();
         keys.map_err(|problem| Failure::bad_request(format!("replace: {problem}")))
     }
 }

@@ -118,7 +118,7 @@ fn key_in(path: Result<Path<KeyPath>, PathRejection>) -> Result<Key, Failure> {
     parse_key(&path.message_id, &path.serial).map_err(Failure::bad_request)
 }
 
-pub(super) fn parse_key(message_id: &str, serial: &str) -> Result<Key, String> {
+fn parse_key(message_id: &str, serial: &str) -> Result<Key, String> {
     let in_field = |field| move |problem| format!("{field}: {problem}");
     Ok(Key {
         message_id: message_id.parse().map_err(in_field("message_id"))?,

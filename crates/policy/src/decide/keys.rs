@@ -1,9 +1,9 @@
 //! The keys that new warnings get, and what becomes of one that is in use.
 
-use warning::{Key, Warning};
+use warning::{Key, Scope, Serial, Warning};
 
 use super::Deliberation;
-use crate::{Carrier, End, Entry, Offer, Record, Refusal, SerialChoice};
+use crate::{Carrier, End, Entry, Offer, Record, Refusal, Selection, SerialChoice};
 
 /// All but one of the 16 update numbers, so that a serial number is always left.
 const MOST_TAGS_AVOIDED: usize = 15;
@@ -13,9 +13,30 @@ pub(super) fn subject(key: Key) -> String {
     format!("Warning {} {}", key.message_id, key.serial)
 }
 
+/// The key of `new` as an update of the warning that it replaces: the same message code, and the
+/// next update number (TS 23.041 9.4.1.2.1). A change of identifier, of scope, or of the alarm and
+/// popup that an ETWS serial number carries, makes it another message.
+fn update_of(replaces: &Selection, new: &Warning, scope: Option<Scope>) -> Option<Key> {
+    let Selection::Keys(keys) = replaces else {
+        return None;
+    };
+    let old = keys
+        .iter()
+        .find(|old| old.message_id == new.key.message_id)?;
+    let flags = |key: Key| (key.serial.emergency_user_alert(), key.serial.popup());
+    let is_same_message = scope.is_none_or(|scope| scope == Scope::of(old.serial))
+        && (!new.is_etws() || flags(*old) == flags(new.key));
+    let serial = Serial(old.serial.0 & !0xf | old.serial.0.wrapping_add(1) & 0xf);
+    is_same_message.then_some(Key { serial, ..*old })
+}
+
 impl<C: Carrier> Deliberation<'_, C> {
     /// The offers' warnings, each with its serial number.
-    pub(super) fn with_serials(&mut self, offers: &[&Offer]) -> Result<Vec<Warning>, Refusal> {
+    pub(super) fn with_serials(
+        &mut self,
+        offers: &[&Offer],
+        replaces: &Selection,
+    ) -> Result<Vec<Warning>, Refusal> {
         let given = offers.iter().filter(|o| o.serial == SerialChoice::Given);
         let mut keys: Vec<Key> = given.map(|offer| offer.warning.key).collect();
         if (1..keys.len()).any(|index| keys[..index].contains(&keys[index])) {
@@ -30,8 +51,15 @@ impl<C: Carrier> Deliberation<'_, C> {
             if let SerialChoice::Pick(scope) = offer.serial {
                 let is_taken =
                     |key| keys.contains(&key) || tagged.iter().any(|&old| self.hides(old, key));
-                let scope = scope.unwrap_or(self.policy.scope);
-                serials.pick(warning, scope, is_taken, self.now.wall);
+                let is_free =
+                    |&key: &Key| !is_taken(key) && serials.last_used(key, self.now.wall).is_none();
+                match update_of(replaces, warning, scope).filter(is_free) {
+                    Some(key) => warning.key = key,
+                    None => {
+                        let scope = scope.unwrap_or(self.policy.scope);
+                        serials.pick(warning, scope, is_taken, self.now.wall);
+                    }
+                }
                 keys.push(warning.key);
             }
             if self.joined_with_live_part(warning).is_none() {

@@ -110,7 +110,11 @@ impl<C: Carrier> Deliberation<'_, C> {
                 _ => {}
             }
         }
-        for (warning, offer) in self.with_serials(&offers)?.into_iter().zip(offers) {
+        for (warning, offer) in self
+            .with_serials(&offers, &start.replaces)?
+            .into_iter()
+            .zip(offers)
+        {
             let joined = self.joined_with_live_part(&warning);
             let is_joined = joined.is_some();
             let record = self.record(joined.unwrap_or(warning), offer.expires, start);

@@ -36,6 +36,9 @@ const LEAST_UHD_FRAMES: usize = 64;
 /// Half of the 16 MiB that Linux allows for all USB transfers by default.
 const MOST_UHD_BYTES: usize = 8 << 20;
 
+/// The most that a B210's transceiver takes with both of its channels in use.
+const B210_TWO_CHANNEL_CLOCK_HZ: f64 = 30.72e6;
+
 /// SoapySDR's `key=value,…`, known to name one driver.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DeviceArgs(String);
@@ -113,6 +116,20 @@ impl Radio {
         self.sample_rate as usize / 1000
     }
 
+    /// `hardware` is the device's name for itself, such as B210.
+    fn check_master_clock(&self, hardware: &str) -> Result<()> {
+        let is_b2xx = hardware.starts_with("B2") || self.args.final_value("type") == "b200";
+        let clock = self.args.final_value("master_clock_rate").parse();
+        let clock: f64 = clock.unwrap_or(self.sample_rate);
+        ensure!(
+            !is_b2xx || self.channels < 2 || clock <= B210_TWO_CHANNEL_CLOCK_HZ,
+            "with two antenna ports a B210's master clock is 30.72 MHz at most, not {} MHz: lower \
+             master_clock_rate, or leave it out",
+            clock / 1e6
+        );
+        Ok(())
+    }
+
     /// The user's arguments, with enough of UHD's send frames to hold the lead. Beyond them a
     /// write blocks, so a longer lead would not outlast a stall of the sink's thread.
     fn opening_args(&self) -> String {
@@ -142,6 +159,7 @@ impl fmt::Display for Radio {
 impl Radio {
     pub fn open_sink(&self) -> Result<Box<dyn Sink>> {
         let (device, stamp_rate) = tune::open(self, soapysdr::Direction::Tx)?;
+        self.check_master_clock(&device.hardware_key().unwrap_or_default())?;
         if device.has_hardware_time(None)? {
             Ok(Box::new(timed::TimedSink::open(device, self, stamp_rate)?))
         } else {
@@ -158,6 +176,7 @@ impl Radio {
 impl Radio {
     pub fn open_sink(&self) -> Result<Box<dyn Sink>> {
         check_built_in()?;
+        self.check_master_clock("")?;
         bail!("cannot send to {}", self.opening_args())
     }
 
@@ -170,6 +189,31 @@ impl Radio {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_b210_with_two_channels_takes_no_master_clock_above_30_72_mhz() {
+        let is_taken = |hardware, channels, clock: &str| {
+            let radio = Radio {
+                args: format!("driver=uhd,master_clock_rate={clock}")
+                    .parse()
+                    .unwrap(),
+                carrier: Carrier {
+                    frequency: 1e9,
+                    ppm: 0.0,
+                    gain: None,
+                    antenna: None,
+                    clock: None,
+                },
+                sample_rate: 7.68e6,
+                channels,
+                lead: Duration::ZERO,
+            };
+            radio.check_master_clock(hardware).is_ok()
+        };
+        assert!(!is_taken("B210", 2, "61.44e6"));
+        assert!(is_taken("B210", 2, "30.72e6") && is_taken("B210", 1, "61.44e6"));
+        assert!(is_taken("X310", 2, "184.32e6"));
+    }
 
     #[test]
     fn uhd_gets_send_frames_for_the_lead_unless_the_user_gave_them() {

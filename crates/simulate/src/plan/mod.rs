@@ -20,7 +20,7 @@ use cell::{OwnCell, Phy, either};
 use policy::{Entry, Now, Offer, Policy, Request, Start};
 use resources::Resources;
 use scheduler::WarningSib;
-use warning::{Alphabet, Coding, Composed, Language, MAX_PAGES, MessageId, PAGE_OCTETS};
+use warning::{Alphabet, Area, Coding, Composed, Language, MAX_PAGES, MessageId, PAGE_OCTETS};
 
 /// What US alerts may have on every network, and on LTE and later (47 CFR 10.430).
 const US_SHORT_CHARACTERS: usize = 90;
@@ -41,6 +41,8 @@ pub struct WarningPlan {
     cb_octets: usize,
     padding_octets: usize,
     area_octets: usize,
+    /// As it goes out.
+    area: Option<Area>,
     /// Plain characters that fit before the text needs another page, or passes the limit.
     characters_left_in_page: usize,
     /// The same before it needs another segment.
@@ -110,6 +112,7 @@ impl WarningPlan {
             cb_octets: content.map_or(0, |content| content.data.len()),
             padding_octets: composed.padding_octets,
             area_octets: content.map_or(0, |content| content.coordinates.len()),
+            area: content.and_then(|content| content.area().ok().flatten()),
             characters_left_in_page: composed.characters_left,
             characters_left_in_segment: left_in_segment(carrier, &composed, layout.segments)?,
             segments: layout.segments,

@@ -39,6 +39,8 @@ impl WarningPlan {
         ];
         if self.area_octets > 0 {
             lines.push(("Area", format!("{} octets", self.area_octets)));
+            let shapes = self.area.iter().flat_map(|area| &area.shapes);
+            lines.extend(shapes.map(|shape| ("", shape.summary())));
         }
         let room = match self.pages {
             MAX_PAGES => format!("{in_page} in this page, which is the last that a text can have"),

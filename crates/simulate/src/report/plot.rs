@@ -1,5 +1,7 @@
 //! The picture of times to alert: the share of handsets reached against time.
 
+use std::fs::{self, File};
+use std::io::Write;
 use std::path::Path;
 
 use anyhow::Context;
@@ -40,7 +42,14 @@ pub fn write_plot(
 }
 
 pub fn save(path: &Path, svg: &str) -> anyhow::Result<()> {
-    std::fs::write(path, svg).with_context(|| format!("cannot write the plot {path:?}"))
+    let cannot_write = || format!("cannot write the plot {path:?}");
+    let mut file = File::create(path).with_context(cannot_write)?;
+    let written = file.write_all(svg.as_bytes());
+    // Half a picture would pass for a whole one. A device, a pipe or a link is left alone.
+    if written.is_err() && path.symlink_metadata().is_ok_and(|it| it.is_file()) {
+        let _ = fs::remove_file(path);
+    }
+    written.with_context(cannot_write)
 }
 
 /// The SVG text of a white page of this width and height, with what `draw` puts on it.

@@ -16,6 +16,9 @@ use super::{Content, Error};
 /// The mean radius, which is also the one that Android uses.
 const EARTH_RADIUS_M: f64 = 6_371_000.0;
 
+/// A wider circle than this is more likely a radius in metres than a real warning area.
+const WIDEST_LIKELY_RADIUS_KM: f64 = 500.0;
+
 /// A place, in degrees of WGS 84. Files write it `[latitude, longitude]`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(into = "[f64; 2]")]
@@ -117,6 +120,41 @@ impl Shape {
         }
     }
 
+    /// Where it lies and how large it is, in words that show swapped coordinates or a wrong unit.
+    #[doc(hidden)]
+    pub fn summary(&self) -> String {
+        let place = |[east, north]: [f64; 2]| {
+            let east = (east + 180.0).rem_euclid(360.0) - 180.0;
+            let side = |degrees: f64, sides: [char; 2]| {
+                format!("{:.3}°{}", degrees.abs(), sides[usize::from(degrees < 0.0)])
+            };
+            format!("{} {}", side(north, ['N', 'S']), side(east, ['E', 'W']))
+        };
+        match self {
+            Self::Circle { centre, radius_m } => format!(
+                "a circle with a radius of {:.1} km around {}",
+                radius_m / 1000.0,
+                place([centre.longitude, centre.latitude])
+            ),
+            Self::Polygon(corners) => {
+                let ring = unwrapped(corners);
+                let [(east, width), (north, height)] = [0, 1].map(|axis| {
+                    let values = || ring.iter().map(|corner| corner[axis]);
+                    let low = values().fold(f64::MAX, f64::min);
+                    let high = values().fold(f64::MIN, f64::max);
+                    let kilometres = (high - low).to_radians() * EARTH_RADIUS_M / 1000.0;
+                    ((low + high) / 2.0, kilometres)
+                });
+                format!(
+                    "a polygon around {}, {:.1} km from west to east and {height:.1} km from south \
+                     to north",
+                    place([east, north]),
+                    width * north.to_radians().cos()
+                )
+            }
+        }
+    }
+
     /// The corners, or the centre.
     fn points(&self) -> &[Point] {
         match self {
@@ -175,6 +213,18 @@ impl Area {
     /// The Warning Area Coordinates that cover this area.
     pub(super) fn coordinates(&self, notes: &mut Vec<String>) -> Result<Vec<u8>, Error> {
         let fitted = self.fitted(notes)?;
+        let radii_km = self.shapes.iter().filter_map(|shape| match shape {
+            Shape::Circle { radius_m, .. } => Some(radius_m / 1000.0),
+            Shape::Polygon(_) => None,
+        });
+        let widest = radii_km.fold(0.0, f64::max).round();
+        if widest >= WIDEST_LIKELY_RADIUS_KM {
+            notes.push(format!(
+                "A circle has a radius of {widest} km. It may have been meant in metres, which \
+                 would be {} km.",
+                widest / 1000.0
+            ));
+        }
         Ok(fitted.as_ref().map(coordinates::encode).unwrap_or_default())
     }
 }

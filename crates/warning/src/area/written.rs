@@ -117,6 +117,33 @@ impl FromStr for Point {
     }
 }
 
+impl Shape {
+    /// Reads `LATITUDE,LONGITUDE,RADIUS`. The radius needs its unit, since a guess could be a
+    /// thousand times too wide.
+    #[doc(hidden)]
+    pub fn parse_circle(text: &str) -> Result<Self, String> {
+        let advice = "write LATITUDE,LONGITUDE,RADIUS, with the radius in km or m: 51.5,-0.12,3km";
+        let (centre, radius) = text.trim().rsplit_once([',', ' ']).ok_or(advice)?;
+        let radius = radius.to_ascii_lowercase();
+        let (number, metres) = match radius.strip_suffix("km") {
+            Some(number) => (number, 1000.0),
+            None => (radius.strip_suffix('m').ok_or(advice)?, 1.0),
+        };
+        let radius_m = metres * number.parse::<f64>().map_err(|_| advice)?;
+        let centre = centre.trim_end_matches([',', ' ']).parse()?;
+        (radius_m.is_finite())
+            .then_some(Self::Circle { centre, radius_m })
+            .ok_or_else(|| advice.to_owned())
+    }
+
+    /// Reads corners as CAP writes them: `LATITUDE,LONGITUDE`, with spaces between.
+    #[doc(hidden)]
+    pub fn parse_polygon(text: &str) -> Result<Self, String> {
+        let corners = text.split_whitespace().map(str::parse);
+        corners.collect::<Result<_, _>>().map(Self::Polygon)
+    }
+}
+
 fn degrees(text: &str) -> Result<(f64, f64), String> {
     let number = |part: &str| part.trim().parse().ok();
     let parts = text.split_once(',');

@@ -9,5 +9,5 @@ mod time;
 
 pub use choice::{Choice, choose, deserialize_choice, deserialize_named, name_of, same_name};
 pub use number::{number, optional_number, parse_number, share};
-pub use text::{printable, quoted};
+pub use text::{is_unsafe_to_print, printable, quoted};
 pub use time::{optional_time, time};
