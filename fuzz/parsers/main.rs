@@ -23,6 +23,7 @@ libfuzzer_sys::fuzz_target!(|octets: &[u8]| match PARSER.as_str() {
     "cap" => inputs::warning_file(octets),
     "srsran" => inputs::srsran(octets, &SCRATCH),
     "sigmf" => inputs::sigmf(octets, &SCRATCH),
+    "capture" => listen::fuzzing::hear_capture(octets),
     "wav" => inputs::wav(octets, &SCRATCH),
     "state" => inputs::state(octets, &SCRATCH),
     "paging-blocks" => inputs::paging_blocks(octets),

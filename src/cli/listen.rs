@@ -2,10 +2,11 @@
 
 mod experiments;
 
+use std::fs::File;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use phy::Complex32;
 use warning::values;
 
@@ -15,7 +16,7 @@ use crate::cli::flags::SourceFlags;
 use cell::Files;
 use listen::{Diagnosis, Event, Listener, Options, PhoneSettings};
 use lte::rrc::IDENTITIES;
-use radio::capture::Pcap;
+use radio::capture::{Pcap, is_capture};
 use warning::{Language, MessageId, Point};
 
 #[derive(clap::Args)]
@@ -63,18 +64,33 @@ pub(crate) fn run(args: Args) -> Result<()> {
         .reads("a key", &args.experiments.trust)
         .writes("--pcap", &args.pcap)
         .check()?;
-    let mut source = args.source.options().open(radio::stop_on_signals())?;
-    let (name, rate) = (source.name().to_owned(), source.sample_rate());
     let options = Options {
         identity: args.identity,
         position: args.position,
     };
-    let mut listener = Listener::of(&*source, options).context(name.clone())?;
-    listener.take_part_in(experiments);
-    listener.set_phone_settings(&PhoneSettings {
+    let settings = PhoneSettings {
         opted_out: args.opt_out.iter().map(|id| id.class()).collect(),
         languages: args.languages,
-    });
+    };
+    let flags = args.source.options();
+    if let Some(path) = flags.file.as_ref().filter(|path| is_capture(path)) {
+        ensure!(
+            args.pcap.is_none() && flags.rate.or(flags.offset).is_none() && flags.format.is_none(),
+            "{path:?} is a packet capture, and --rate, --format, --offset and --pcap are for samples"
+        );
+        let file = File::open(path).with_context(|| format!("cannot open {path:?}"))?;
+        let print = |events: &[Event]| print(events, args.json);
+        return listen::hear_capture(file, (options, settings, experiments), args.duration, print)
+            .map_err(|error| match super::reader_has_gone(&error) {
+                true => error,
+                false => error.context(format!("{path:?}")),
+            });
+    }
+    let mut source = flags.open(radio::stop_on_signals())?;
+    let (name, rate) = (source.name().to_owned(), source.sample_rate());
+    let mut listener = Listener::of(&*source, options).context(name.clone())?;
+    listener.take_part_in(experiments);
+    listener.set_phone_settings(&settings);
     if let Some(path) = &args.pcap {
         listener.capture_to(Pcap::create(path)?);
     }

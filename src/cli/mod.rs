@@ -55,7 +55,7 @@ enum Command {
     Status(remote::StatusArgs),
     /// Print the link that opens a running cell's console in a browser
     Console(remote::ConsoleArgs),
-    /// Find the cell in a stream of samples, and print the alerts that a phone would show
+    /// Find the cell in samples or a packet capture, and print the alerts that a phone would show
     Listen(listen::Args),
     /// Run test cases against a phone or a modem, and give a verdict on each
     TestPhone(Box<test_phone::Args>),

@@ -15,6 +15,8 @@ mod import;
 mod import_ocudu;
 mod keygen;
 mod listen;
+mod listen_captures;
+mod listen_files;
 mod listen_flaws;
 mod listen_nr;
 mod listen_recordings;

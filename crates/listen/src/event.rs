@@ -54,6 +54,14 @@ pub enum Event {
     Lost {
         time_ms: u64,
     },
+    /// At the end of a packet capture.
+    Capture {
+        time_ms: u64,
+        /// Paging messages, and those of them with the ETWS or CMAS indication.
+        pages: u64,
+        warning_pages: u64,
+        cannot_prove: Vec<&'static str>,
+    },
     Summary(Summary),
 }
 
@@ -138,8 +146,9 @@ impl Subject {
 pub struct Alert {
     /// The start of the subframe that made it whole.
     pub time_ms: u64,
-    pub sfn: u16,
-    pub subframe: u8,
+    /// Unknown only in a packet capture without frame numbers.
+    pub sfn: Option<u16>,
+    pub subframe: Option<u8>,
     #[serde(flatten)]
     pub subject: Subject,
     pub name: String,
@@ -212,8 +221,8 @@ impl Alert {
     pub(super) fn new(time: u64, time_ms: u64, subject: Subject, body: &Body) -> Self {
         Self {
             time_ms,
-            sfn: (time / 10 % 1024) as u16,
-            subframe: (time % 10) as u8,
+            sfn: Some((time / 10 % 1024) as u16),
+            subframe: Some((time % 10) as u8),
             subject,
             name: subject.key.message_id.name(),
             class: subject.key.message_id.class(),

@@ -48,6 +48,21 @@ pub fn hear(messages: Vec<(u64, Message)>) {
     finish(monitor);
 }
 
+/// Hears a packet capture.
+pub fn hear_capture(file: &[u8]) {
+    let put_in_words = |events: &[crate::Event]| {
+        let is_safe = |event: &crate::Event| !event.to_string().contains('\u{1b}');
+        assert!(events.iter().all(is_safe), "a sender controls the terminal");
+        Ok(())
+    };
+    drop(crate::hear_capture(
+        file,
+        Default::default(),
+        None,
+        put_in_words,
+    ));
+}
+
 /// Puts every event into words.
 fn finish(mut monitor: Monitor) {
     monitor.finish();

@@ -5,6 +5,7 @@
 //! can say what idle phones miss.
 
 pub mod api;
+mod captured;
 mod continuity;
 mod diagnosis;
 mod event;
@@ -27,6 +28,7 @@ mod words;
 use anyhow::Result;
 use phy::Complex32;
 
+pub use captured::hear_capture;
 pub use diagnosis::Diagnosis;
 pub use event::{Alert, Event};
 pub use loopback::{Trip, round_trip};

@@ -33,6 +33,13 @@ impl Display for Event {
             Self::Network(network) => network.fmt(f),
             Self::Heard(alert) => alert.fmt(f),
             Self::Notice(notice) => notice.fmt(f),
+            Self::Alert(alert) if alert.identities_unknown == IDENTITIES => {
+                write!(
+                    f,
+                    "{INDENT}{}: it is not known which identities were paged",
+                    alert.subject
+                )
+            }
             Self::Alert(alert) => {
                 let (subject, woken) = (alert.subject, alert.identities_woken);
                 write!(
@@ -88,6 +95,19 @@ impl Display for Event {
                 count(*subframes_lost, "subframe"),
             ),
             Self::Lost { time_ms } => write!(f, "{} The cell is lost.", Stamp(*time_ms)),
+            Self::Capture {
+                time_ms,
+                pages,
+                warning_pages,
+                cannot_prove,
+            } => {
+                let (stamp, pages) = (Stamp(*time_ms), count(*pages, "Paging message"));
+                write!(
+                    f,
+                    "{stamp} Capture: {pages}, {warning_pages} with a warning's indication."
+                )?;
+                (cannot_prove.iter()).try_for_each(|limit| write!(f, "\n{INDENT}{limit}"))
+            }
             Self::Summary(summary) => summary.fmt(f),
         }
     }

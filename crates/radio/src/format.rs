@@ -1,4 +1,4 @@
-//! Sample formats, by their SigMF names. All are interleaved I and Q, little-endian.
+//! Sample formats, by their SigMF names. All are interleaved I and Q.
 
 use num_complex::Complex32;
 use phy_common::sample::{Chunk, Ci16, Sample};
@@ -89,60 +89,114 @@ impl Format {
     }
 }
 
-/// A format that can be read. The wide ones are never written.
+/// How one of a sample's two parts is stored.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Encoding {
-    Plain(Format),
-    /// Three bytes a part, which only WAV has.
-    Ci24,
-    Ci32,
-    Cf64,
+pub(super) enum Number {
+    Float,
+    Signed,
+    /// With zero in the middle of its range.
+    Unsigned,
+}
+
+/// A format that can be read. Only those that are a [`Format`] are also written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Encoding {
+    number: Number,
+    /// Of one part.
+    bytes: usize,
+    is_big_endian: bool,
 }
 
 impl Default for Encoding {
     fn default() -> Self {
-        Self::Plain(Format::default())
+        Format::default().into()
+    }
+}
+
+impl From<Format> for Encoding {
+    fn from(format: Format) -> Self {
+        let number = match format {
+            Format::Cf32 => Number::Float,
+            Format::Ci16 | Format::Ci8 => Number::Signed,
+            Format::Cu8 => Number::Unsigned,
+        };
+        Self::little_endian(number, format.sample_bytes() / 2)
     }
 }
 
 impl Encoding {
-    pub fn datatype(self) -> &'static str {
-        match self {
-            Self::Plain(format) => format.datatype(),
-            Self::Ci24 => "24-bit",
-            Self::Ci32 => "ci32_le",
-            Self::Cf64 => "cf64_le",
+    pub fn little_endian(number: Number, bytes: usize) -> Self {
+        Self {
+            number,
+            bytes,
+            is_big_endian: false,
         }
     }
 
+    pub fn datatype(self) -> String {
+        let letter = match self.number {
+            Number::Float => 'f',
+            Number::Signed => 'i',
+            Number::Unsigned => 'u',
+        };
+        let order = match (self.bytes, self.is_big_endian) {
+            (1, _) => "",
+            (_, true) => "_be",
+            (_, false) => "_le",
+        };
+        format!("c{letter}{}{order}", self.bytes * 8)
+    }
+
+    /// Any complex type of SigMF. Some recorders give a byte order to 8 bits too.
     pub fn from_datatype(datatype: &str) -> Option<Self> {
-        let plain = [Format::Cf32, Format::Ci16, Format::Ci8, Format::Cu8].map(Self::Plain);
-        let mut encodings = plain.into_iter().chain([Self::Ci32, Self::Cf64]);
-        encodings.find(|encoding| encoding.datatype() == datatype)
+        let (kind, order) = datatype.split_once('_').unwrap_or((datatype, ""));
+        let (number, bytes) = match kind {
+            "cf64" => (Number::Float, 8),
+            "cf32" => (Number::Float, 4),
+            "ci32" => (Number::Signed, 4),
+            "ci16" => (Number::Signed, 2),
+            "ci8" => (Number::Signed, 1),
+            "cu32" => (Number::Unsigned, 4),
+            "cu16" => (Number::Unsigned, 2),
+            "cu8" => (Number::Unsigned, 1),
+            _ => return None,
+        };
+        matches!((order, bytes), ("le" | "be", _) | ("", 1)).then_some(Self {
+            number,
+            bytes,
+            is_big_endian: order == "be" && bytes > 1,
+        })
     }
 
     pub fn sample_bytes(self) -> usize {
-        match self {
-            Self::Plain(format) => format.sample_bytes(),
-            Self::Ci24 => 6,
-            Self::Ci32 => 8,
-            Self::Cf64 => 16,
-        }
+        2 * self.bytes
     }
 
     pub fn is_float(self) -> bool {
-        matches!(self, Self::Plain(Format::Cf32) | Self::Cf64)
+        self.number == Number::Float
     }
 
     /// Fills `samples` from as many whole samples in `bytes`.
     pub fn decode(self, bytes: &[u8], samples: &mut [Complex32]) {
-        let scaled = |bytes| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;
-        let parts = bytemuck::cast_slice_mut(samples);
-        match self {
-            Self::Plain(format) => format.decode(bytes, samples),
-            Self::Ci24 => unpack(bytes, parts, |[low, mid, high]| scaled([0, low, mid, high])),
-            Self::Ci32 => unpack(bytes, parts, scaled),
-            Self::Cf64 => unpack(bytes, parts, |x| f64::from_le_bytes(x) as f32),
+        let common = [Format::Cf32, Format::Ci16, Format::Ci8, Format::Cu8];
+        if let Some(format) = common.into_iter().find(|&it| Self::from(it) == self) {
+            return format.decode(bytes, samples);
+        }
+        let parts: &mut [f32] = bytemuck::cast_slice_mut(samples);
+        for (part, stored) in parts.iter_mut().zip(bytes.chunks_exact(self.bytes)) {
+            // At the top of 64 bits, integers of every width have one full scale.
+            let mut top = [0; 8];
+            top[..self.bytes].copy_from_slice(stored);
+            if !self.is_big_endian {
+                top[..self.bytes].reverse();
+            }
+            let bits = u64::from_be_bytes(top);
+            *part = match (self.number, self.bytes) {
+                (Number::Float, 8) => f64::from_bits(bits) as f32,
+                (Number::Float, _) => f32::from_bits((bits >> 32) as u32),
+                (Number::Signed, _) => bits as i64 as f32 / i64::MAX as f32,
+                (Number::Unsigned, _) => (bits ^ 1 << 63) as i64 as f32 / i64::MAX as f32,
+            };
         }
     }
 }
@@ -200,6 +254,29 @@ mod tests {
             let mut back = [Complex32::ZERO];
             format.decode(expected, &mut back);
             assert!((back[0] - sample).norm() < 0.01, "{format:?}");
+        }
+    }
+
+    #[test]
+    fn every_complex_type_of_sigmf_is_read_in_both_byte_orders() {
+        let cases: [(&str, [&[u8]; 2]); 6] = [
+            ("cf64", [&0.5_f64.to_be_bytes(), &(-0.25_f64).to_be_bytes()]),
+            ("cf32", [&0.5_f32.to_be_bytes(), &(-0.25_f32).to_be_bytes()]),
+            ("ci32", [&[0x40, 0, 0, 0], &[0xe0, 0, 0, 0]]),
+            ("cu32", [&[0xc0, 0, 0, 0], &[0x60, 0, 0, 0]]),
+            ("ci16", [&[0x40, 0], &[0xe0, 0]]),
+            ("cu16", [&[0xc0, 0], &[0x60, 0]]),
+        ];
+        for (kind, parts) in cases {
+            let reversed = parts.map(|part| Vec::from_iter(part.iter().rev().copied()));
+            for (order, bytes) in [("be", parts.concat()), ("le", reversed.concat())] {
+                let datatype = format!("{kind}_{order}");
+                let encoding = Encoding::from_datatype(&datatype).unwrap();
+                let mut sample = [Complex32::ZERO];
+                encoding.decode(&bytes, &mut sample);
+                assert_eq!(sample, [Complex32::new(0.5, -0.25)], "{datatype}");
+                assert_eq!(encoding.datatype(), datatype);
+            }
         }
     }
 

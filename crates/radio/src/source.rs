@@ -13,7 +13,6 @@ use crate::conditioned::condition;
 use crate::config::{self, Carrier};
 use crate::format::Format;
 use crate::recording::{self, FileSource};
-use crate::sigmf;
 use crate::soapy::{DeviceArgs, Radio};
 use crate::zmq::{Address, ZmqSource};
 
@@ -105,7 +104,7 @@ impl SourceOptions {
     pub fn files(&self) -> Vec<PathBuf> {
         match self.file.as_deref() {
             Some(path) if path.as_os_str() == "-" => vec!["/dev/stdin".into()],
-            Some(path) => sigmf::files(&recording::data_path(path)),
+            Some(path) => recording::Paths::of(path).all(),
             None => Vec::new(),
         }
     }
@@ -135,7 +134,7 @@ impl SourceOptions {
             radio.open_source(stop)
         } else {
             bail!(
-                "name a source: NAME.sigmf-data, NAME.wav, - for standard input, --zmq or --device"
+                "name a source: NAME.sigmf-data, NAME.wav, NAME.pcap, - for standard input, --zmq or --device"
             )
         }
     }

@@ -109,7 +109,7 @@ impl TuningFlags {
 /// The flags that choose a source.
 #[derive(clap::Args, Clone, Debug, Default)]
 pub(crate) struct SourceFlags {
-    /// A SigMF recording, a WAV file of I and Q, a file of raw samples, or - for standard input
+    /// A SigMF recording, a WAV file of I and Q, a file of raw samples, a packet capture, or - for standard input
     #[arg(value_name = "NAME.sigmf-data", group = "source")]
     file: Option<PathBuf>,
     /// Samples a second, such as 7.68e6 [default: the metadata's, a ZeroMQ cell's, 7.68e6 for a device]

@@ -1,5 +1,6 @@
-//! How a file holds its samples, by the flags, its SigMF metadata or its WAV header.
+//! How a file holds its samples, by the flags, its SigMF metadata, its WAV header or its name.
 
+use std::fs::File;
 use std::io::{Cursor, ErrorKind};
 use std::ops::Range;
 use std::path::Path;
@@ -9,12 +10,14 @@ use waveadapter::header::read_wav_header;
 use waveadapter::{SampleFormat, WavParams};
 
 use super::open_without_blocking;
-use crate::format::{Encoding, Format};
-use crate::sigmf::{self, META_EXTENSION};
+use crate::format::{Encoding, Format, Number};
+use crate::sigmf::{self, DATA_EXTENSION, Dataset, META_EXTENSION};
 use crate::source::check_rate;
 
 pub(super) const ADVICE: &str =
     "state the rate, as in --rate 7.68e6, and --format unless it is cf32";
+
+const MOST_ARCHIVED_FILES: usize = 1000;
 
 /// What a file says of itself.
 #[derive(Default)]
@@ -26,6 +29,7 @@ pub(crate) struct Layout {
     pub has_two_channels: bool,
     /// Where a header says that the samples lie. A range that ends at `u64::MAX` has no known end.
     pub data: Option<Range<u64>>,
+    pub dataset: Dataset,
 }
 
 impl Layout {
@@ -34,7 +38,7 @@ impl Layout {
     pub(super) fn of_sigmf(path: &Path, rate: Option<f64>, format: Option<Format>) -> Result<Self> {
         let meta_path = path.with_extension(META_EXTENSION);
         let parsed = match (open_without_blocking(&meta_path), rate) {
-            (Ok(file), _) => sigmf::parse(file).with_context(|| format!("{meta_path:?}")),
+            (Ok(file), _) => Self::of_metadata(file).with_context(|| format!("{meta_path:?}")),
             (Err(error), Some(_)) if error.kind() == ErrorKind::NotFound => Ok(Self::default()),
             (Err(error), None) if error.kind() == ErrorKind::NotFound => {
                 bail!("the metadata file {meta_path:?} is missing: put it back, or {ADVICE}")
@@ -54,6 +58,84 @@ impl Layout {
         Ok(layout)
     }
 
+    pub(super) fn of_metadata(file: File) -> Result<Self> {
+        sigmf::parse(&file, file.metadata()?.len())
+    }
+
+    /// Finds the one recording of a SigMF archive, which is a tar file.
+    pub(super) fn of_archive(file: &File) -> Result<Self> {
+        const NO_TAR: &str = "it is no tar file, or is cut short; unpack a compressed one first";
+        let (mut layout, mut files) = (None, Vec::new());
+        for entry in tar::Archive::new(file)
+            .entries_with_seek()
+            .context(NO_TAR)?
+        {
+            // tar's own message would quote the file's bytes.
+            let entry = entry.ok().context(NO_TAR)?;
+            let (path, bytes) = (entry.path()?.into_owned(), entry.size());
+            let start = entry.raw_file_position();
+            ensure!(
+                files.len() < MOST_ARCHIVED_FILES,
+                "it has more than {MOST_ARCHIVED_FILES} files"
+            );
+            // macOS adds a ._ file beside each.
+            let is_shadow = path
+                .file_name()
+                .is_some_and(|it| it.as_encoded_bytes().starts_with(b"._"));
+            if path.extension().is_some_and(|end| end == META_EXTENSION) && !is_shadow {
+                ensure!(
+                    layout.is_none(),
+                    "it has several recordings: unpack it with tar, and name one"
+                );
+                layout = Some((sigmf::parse(entry, bytes)?, path.clone()));
+            }
+            files.push((path, start..start.saturating_add(bytes)));
+        }
+        let (mut layout, meta) =
+            layout.with_context(|| format!("it has no .{META_EXTENSION} file"))?;
+        let named = layout
+            .dataset
+            .name
+            .as_ref()
+            .map(|name| meta.with_file_name(name));
+        let wanted = named.unwrap_or(meta.with_extension(DATA_EXTENSION));
+        let data = files.into_iter().find(|(path, _)| *path == wanted);
+        layout.data = Some(data.with_context(|| format!("it lacks {wanted:?}"))?.1);
+        Ok(layout)
+    }
+
+    /// What the name of a raw file says, and whether that includes its format.
+    pub(super) fn of_name(path: &Path) -> (Self, bool) {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let ending = path.extension().unwrap_or_default().to_string_lossy();
+        let mut format = match &*ending.to_ascii_lowercase() {
+            "sc16" | "cs16" | "ci16" => Some(Format::Ci16),
+            "sc8" | "cs8" | "ci8" => Some(Format::Ci8),
+            "cu8" => Some(Format::Cu8),
+            "fc32" | "cf32" | "cfile" => Some(Format::Cf32),
+            _ => None,
+        };
+        let number = |text: &str| text.parse::<f64>().ok();
+        let (frequency, rate) = match Vec::from_iter(name.split('_'))[..] {
+            ["gqrx", _date, _time, frequency, rate, "fc"] => {
+                format = format.or(Some(Format::Cf32));
+                (number(frequency), number(rate))
+            }
+            // osmocom_fft writes NAME-fFREQUENCY-sRATE-tTIME.cfile.
+            _ => {
+                let after = |mark| number(name.rsplit_once(mark)?.1.split('-').next()?);
+                after("-f").zip(after("-s")).unzip()
+            }
+        };
+        let layout = Self {
+            encoding: format.unwrap_or_default().into(),
+            sample_rate: rate.filter(|&rate| check_rate(rate).is_ok()),
+            frequency: frequency.filter(|hertz| hertz.is_normal()),
+            ..Self::default()
+        };
+        (layout, format.is_some())
+    }
+
     /// Reads the header in the `head` of a WAV file, whose left channel is I and right channel Q.
     pub(super) fn of_wav(head: &[u8]) -> Result<Self> {
         ensure!(
@@ -69,12 +151,14 @@ impl Layout {
              record baseband, not audio"
         );
         let encoding = match header.sample_format() {
-            Some(SampleFormat::U8) => Encoding::Plain(Format::Cu8),
-            Some(SampleFormat::I16) => Encoding::Plain(Format::Ci16),
-            Some(SampleFormat::I24_3) => Encoding::Ci24,
-            Some(SampleFormat::I24_4 | SampleFormat::I32) => Encoding::Ci32,
-            Some(SampleFormat::F32) => Encoding::Plain(Format::Cf32),
-            Some(SampleFormat::F64) => Encoding::Cf64,
+            Some(SampleFormat::U8) => Format::Cu8.into(),
+            Some(SampleFormat::I16) => Format::Ci16.into(),
+            Some(SampleFormat::I24_3) => Encoding::little_endian(Number::Signed, 3),
+            Some(SampleFormat::I24_4 | SampleFormat::I32) => {
+                Encoding::little_endian(Number::Signed, 4)
+            }
+            Some(SampleFormat::F32) => Format::Cf32.into(),
+            Some(SampleFormat::F64) => Encoding::little_endian(Number::Float, 8),
             _ => bail!(
                 "its WAV format {:#06x} with {} bits cannot be read: PCM of 8, 16, 24 or 32 bits \
                  and floats can",
@@ -91,8 +175,8 @@ impl Layout {
             encoding,
             sample_rate: Some(header.sample_rate() as f64),
             frequency: frequency_in_auxi(&header),
-            has_two_channels: false,
             data: Some(header.data_offset..end),
+            ..Self::default()
         })
     }
 }

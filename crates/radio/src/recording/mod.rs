@@ -3,7 +3,7 @@
 mod layout;
 
 use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Read};
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::os::fd::AsFd;
 use std::os::unix::fs::OpenOptionsExt;
@@ -15,8 +15,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 use num_complex::Complex32;
 
-use crate::format::{self, Encoding, Format};
-use crate::sigmf::{DATA_EXTENSION, META_EXTENSION};
+use crate::format::{self, Format};
+use crate::sigmf::{self, DATA_EXTENSION, META_EXTENSION};
 use crate::source::{Source, check_rate, non_numbers_flaw};
 use crate::system;
 use layout::ADVICE;
@@ -38,6 +38,8 @@ pub(super) struct FileSource {
     total_bytes: Option<u64>,
     /// How many more bytes may be samples.
     bytes_left: u64,
+    /// The further parts of the file that are samples, the last one first.
+    pieces: Vec<Range<u64>>,
     buffer: Vec<u8>,
     unread: Range<usize>,
     /// Both channels of a recording that has two.
@@ -47,15 +49,46 @@ pub(super) struct FileSource {
     header_flaw: Option<String>,
 }
 
-/// The file that holds the samples of a recording named by either of its files, or by their stem.
-pub(super) fn data_path(path: &Path) -> PathBuf {
-    let recording = path.with_added_extension(DATA_EXTENSION);
-    if path.extension().is_some_and(|end| end == META_EXTENSION) {
-        path.with_extension(DATA_EXTENSION)
-    } else if !path.exists() && recording.exists() {
-        recording
-    } else {
-        path.to_owned()
+/// The files of a recording, which may be named by either of them or by their stem.
+pub(super) struct Paths {
+    data: PathBuf,
+    is_sigmf: bool,
+    /// What the data file would be called if the metadata did not name another.
+    usual: PathBuf,
+}
+
+impl Paths {
+    pub fn of(path: &Path) -> Self {
+        let with = |ending| path.with_added_extension(ending);
+        let is_stem =
+            !path.exists() && (with(DATA_EXTENSION).exists() || with(META_EXTENSION).exists());
+        let ending = path.extension().unwrap_or_default();
+        let usual = match is_stem {
+            true => with(DATA_EXTENSION),
+            false => path.with_extension(DATA_EXTENSION),
+        };
+        let meta = usual.with_extension(META_EXTENSION);
+        let metadata = meta
+            .is_file()
+            .then(|| Layout::of_metadata(File::open(&meta).ok()?).ok());
+        let name = metadata.flatten().and_then(|layout| layout.dataset.name);
+        let data = name.map_or(usual.clone(), |name| meta.with_file_name(name));
+        let is_sigmf =
+            is_stem || ending == META_EXTENSION || ending == DATA_EXTENSION || data == path;
+        let data = if is_sigmf { data } else { path.to_owned() };
+        Self {
+            data,
+            is_sigmf,
+            usual,
+        }
+    }
+
+    pub fn all(self) -> Vec<PathBuf> {
+        let of_sigmf = self.is_sigmf.then(|| sigmf::files(&self.usual));
+        [self.data]
+            .into_iter()
+            .chain(of_sigmf.into_iter().flatten())
+            .collect()
     }
 }
 
@@ -67,11 +100,11 @@ impl FileSource {
         format: Option<Format>,
         stop: Arc<AtomicBool>,
     ) -> Result<Self> {
-        ensure!(
-            path.extension().unwrap_or_default() != "sigmf" || !path.is_file(),
-            "{path:?} is a SigMF archive: unpack it with tar, and name the .{DATA_EXTENSION} file"
-        );
-        let path = data_path(path);
+        let Paths {
+            data: path,
+            is_sigmf,
+            usual,
+        } = Paths::of(path);
         let (name, file) = if path == Path::new("-") {
             let file = io::stdin().as_fd().try_clone_to_owned().map(File::from);
             ("standard input".to_owned(), file)
@@ -90,6 +123,7 @@ impl FileSource {
             layout: Layout::default(),
             total_bytes,
             bytes_left: u64::MAX,
+            pieces: Vec::new(),
             buffer: vec![0; BUFFER_BYTES],
             unread: 0..0,
             pairs: Vec::new(),
@@ -98,14 +132,26 @@ impl FileSource {
             header_flaw: None,
         };
         let extension = path.extension().unwrap_or_default();
-        if extension == DATA_EXTENSION {
-            source.layout = Layout::of_sigmf(&path, rate, format)?;
-        } else if total_bytes.is_some() || (rate.is_none() && !source.file.is_terminal()) {
-            source.read_header()?;
+        let is_archive = extension == "sigmf" && !is_sigmf && total_bytes.is_some();
+        if is_sigmf {
+            source.layout = Layout::of_sigmf(&usual, rate, format)?;
+        } else if is_archive {
+            let unread = || format!("the SigMF archive {} cannot be read", source.name);
+            source.layout = Layout::of_archive(&source.file).with_context(unread)?;
+        } else {
+            if total_bytes.is_some() || (rate.is_none() && !source.file.is_terminal()) {
+                source.read_header()?;
+            }
+            if source.layout.data.is_none() {
+                source.go_by_name(&path, rate.is_none(), format.is_none());
+            }
         }
-        let (name, layout) = (&source.name, &mut source.layout);
-        layout.encoding = format.map_or(layout.encoding, Encoding::Plain);
-        layout.sample_rate = rate.or(layout.sample_rate);
+        source.layout.encoding = format.map_or(source.layout.encoding, Into::into);
+        source.layout.sample_rate = rate.or(source.layout.sample_rate);
+        if let Some(length) = total_bytes.filter(|_| is_sigmf || is_archive) {
+            source.find_samples(length)?;
+        }
+        let (name, layout) = (&source.name, &source.layout);
         match layout.sample_rate {
             Some(rate) => check_rate(rate).with_context(|| format!("{name}: its header"))?,
             None if extension.eq_ignore_ascii_case("wav") => {
@@ -118,11 +164,53 @@ impl FileSource {
         Ok(source)
     }
 
+    /// Takes from a raw file's name what the user has not stated, and says so.
+    fn go_by_name(&mut self, path: &Path, lacks_rate: bool, lacks_format: bool) {
+        let has_format;
+        (self.layout, has_format) = Layout::of_name(path);
+        let format = (has_format && lacks_format).then(|| self.layout.encoding.datatype());
+        let rate = self.layout.sample_rate.filter(|_| lacks_rate);
+        let rate = rate.map(|rate| format!("{} Msps", rate / 1e6));
+        let assumed = Vec::from_iter(format.into_iter().chain(rate)).join(" at ");
+        if !assumed.is_empty() {
+            tracing::info!("by its name, {} is read as {assumed}", self.name);
+        }
+    }
+
+    /// Leaves out all that is no sample in a SigMF file of this `length`.
+    fn find_samples(&mut self, length: u64) -> Result<()> {
+        let whole = self.layout.data.clone().unwrap_or(0..length);
+        let whole = whole.start..whole.end.min(length);
+        self.pieces = self
+            .layout
+            .dataset
+            .samples_in(whole, self.frame_bytes() as u64);
+        ensure!(
+            !self.pieces.is_empty(),
+            "{} has no samples beside its headers",
+            self.name
+        );
+        self.pieces.reverse();
+        self.total_bytes = Some(
+            self.pieces
+                .iter()
+                .map(|piece| piece.end - piece.start)
+                .sum(),
+        );
+        self.bytes_left = 0;
+        Ok(())
+    }
+
     /// Takes the layout from a WAV header, if there is one, and steps over it.
     fn read_header(&mut self) -> Result<()> {
         let began = Instant::now();
         let is_patient = || began.elapsed() < HEADER_PATIENCE;
         while self.unread.end < 12 && is_patient() && self.fill()? {}
+        ensure!(
+            !crate::capture::starts_as_capture(&self.buffer[self.unread.clone()]),
+            "{} is a packet capture: give it as a file, or as a named pipe that ends in .pcap",
+            self.name
+        );
         if !layout::is_wav(&self.buffer[self.unread.clone()]) {
             return Ok(());
         }
@@ -165,6 +253,10 @@ impl FileSource {
         }
         if self.total_bytes.is_none() && !system::wait_until_readable(&self.file) {
             return Ok(true);
+        }
+        if let Some(piece) = self.pieces.pop_if(|_| self.bytes_left == 0) {
+            self.file.seek(SeekFrom::Start(piece.start))?;
+            self.bytes_left = piece.end - piece.start;
         }
         self.buffer.copy_within(self.unread.clone(), 0);
         self.unread = 0..self.unread.len();
@@ -296,6 +388,22 @@ mod tests {
     }
 
     #[test]
+    fn the_headers_of_every_capture_and_the_trailer_are_passed_over() {
+        let more = r#", "core:trailing_bytes": 3}, "captures": [
+            {"core:sample_start": 0, "core:header_bytes": 2},
+            {"core:sample_start": 1, "core:header_bytes": 1}]}"#;
+        let data = [9, 9, 0, 0x40, 0, 0, 9, 0, 0x20, 0, 0, 9, 9, 9];
+        let mut source = open("a.b", &data, Some(&CI16.replace("}}", more)), None).unwrap();
+        assert_eq!(source.total_samples(), Some(2));
+        let mut sample = [Complex32::ZERO];
+        for real in [0.5, 0.25] {
+            assert_eq!((source.read(&mut sample).unwrap(), sample[0].re), (1, real));
+        }
+        assert_eq!(source.read(&mut sample).unwrap(), 0);
+        assert!(source.flaws().is_empty());
+    }
+
+    #[test]
     fn a_truncated_file_gives_its_whole_samples_and_then_the_cause() {
         let data = [0, 0x40, 0, 0xc0, 1, 2, 3];
         let mut source = open("a.b", &data, Some(CI16), None).unwrap();
@@ -315,6 +423,10 @@ mod tests {
             (
                 Some(CI16.replace("sample_rate", "x")),
                 "no core:sample_rate",
+            ),
+            (
+                Some(CI16.replace("}}", r#", "core:dataset": "../x"}}"#)),
+                "no folder",
             ),
             (Some(CI16.replace("1.92e6", "-1")), "core:sample_rate"),
             (

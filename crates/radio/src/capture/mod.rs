@@ -1,7 +1,10 @@
-//! Packet captures that Wireshark opens with no options.
+//! Writes packet captures that Wireshark opens with no options. [`Reader`] reads anyone's.
 //!
-//! Every packet is an "exported PDU", which names its own dissector, so one file can hold LTE
+//! Every packet that we write is an "exported PDU", which names its own dissector, so one file can hold LTE
 //! blocks, S1AP and GSMTAP side by side.
+
+mod framing;
+mod reader;
 
 use std::io::{self, BufWriter, Write};
 use std::net::Ipv4Addr;
@@ -17,7 +20,13 @@ use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriter};
 use crate::output_file::OutputFile;
 use crate::system;
 
+pub use framing::{Broadcast, Channel};
+pub(crate) use reader::starts_as_capture;
+pub use reader::{Reader, is_capture};
+
 const GSMTAP_PORT: u16 = 4729;
+/// The tag of an exported PDU that names its dissector.
+const DISSECTOR_NAME: u16 = 12;
 /// How long a pipe may take nothing once the program is to end.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -104,7 +113,6 @@ impl Pcap {
 
     /// Writes a PDU for the Wireshark dissector of that name, such as `rrc.pcch`.
     pub fn exported(&mut self, at: Duration, dissector: &str, pdu: &[u8]) -> Result<()> {
-        const DISSECTOR_NAME: u16 = 12;
         self.tagged(at, &[(DISSECTOR_NAME, dissector.as_bytes())], pdu)
     }
 
