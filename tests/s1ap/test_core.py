@@ -48,6 +48,22 @@ class Script(Chain):
         self.assertEqual(self.core.process.wait(PATIENCE), 0, self.core.log())
         self.assertIn("gNB 0x19b: 4380 serial 0x4011 is on air in cell 0x66c000", self.core.log())
 
+    def test_a_cell_that_connects_twice_counts_once(self):
+        self.start_core("--text x --serial 0x4011 --cells 2")
+
+        def take_warning(cell):
+            enb = Enb(self)
+            enb.response(WRITE, CMAS)
+            completed = {"BroadcastCompletedAreaList": ("cellID-Broadcast", [{"eCGI": cell}])}
+            enb.tell("WriteReplaceWarningResponse", **identity(CMAS), **completed)
+            return enb
+
+        for _ in range(3):
+            self.leave(take_warning(ECGI))
+        self.assertIsNone(self.core.process.poll())
+        take_warning(TWIN)
+        self.assertEqual(self.core.process.wait(PATIENCE), 0, self.core.log())
+
     def test_a_faulty_setup_is_answered_as_clause_10_asks(self):
         self.start_core()
         gnb = BaseStation(self, NG)
@@ -107,10 +123,10 @@ class Relay(Chain):
         }
         self.assertEqual(gnb.response(WRITE, ETWS), same | ngap)
 
-        # SBc-AP's ordinary period goes one further than S1AP's.
+        # SBc-AP's ordinary period goes one further than S1AP's, but means no more.
         self.cbc.write(CMAS, RepetitionPeriod=4096)
-        self.assertEqual(enb.response(WRITE, CMAS)["ExtendedRepetitionPeriod"], 4096)
-        self.assertEqual(gnb.response(WRITE, CMAS)["RepetitionPeriod"], 4096)
+        self.assertEqual(enb.response(WRITE, CMAS)["RepetitionPeriod"], 4095)
+        self.assertEqual(gnb.response(WRITE, CMAS)["RepetitionPeriod"], 4095)
 
         self.cbc.stop(CMAS, StopAll="true", WarningAreaList=("emergencyAreas", AREAS))
         areas = {"WarningAreaList": ("emergencyAreaIDList", AREAS)}
@@ -193,6 +209,64 @@ class Relay(Chain):
         self.leave(back)
         self.assertEqual(self.steps(Enb(self)), [])
 
+    def test_a_cell_whose_identity_another_has_gets_the_stops_that_it_missed(self):
+        away, stays = self.enb(), self.enb()
+        self.core.logged("two base stations share the identity of cell")
+        self.leave(away)
+        self.cbc.stop(CMAS)
+        stays.response("KillRequest", CMAS)
+        stays.tell("KillResponse", **identity(CMAS))
+        self.core.logged("is stopped")
+        self.assertEqual(self.steps(Enb(self)), [("stop", CMAS)])
+
+    def test_a_cell_that_restarts_gets_recent_stops_again_though_it_has_answered_them(self):
+        enb = self.enb()
+        for key in (CMAS, CMAS_2):
+            self.cbc.stop(key)
+            enb.response("KillRequest", key)
+            enb.tell("KillResponse", **identity(key))
+        self.cbc.write(CMAS_2)
+        enb.response(WRITE, CMAS_2)
+        self.leave(enb)
+        self.assertEqual(self.steps(self.enb()), [("start", CMAS_2), ("stop", CMAS)])
+
+    def test_only_the_cell_that_missed_a_stop_of_everything_gets_it(self):
+        def stops_all(station):
+            return ["KillAllWarningMessages" in it for _, it in station.requests(self.cbc)]
+
+        gone, stays = self.enb(), self.enb(TWIN)
+        self.leave(gone)
+        keys = [(4380, n << 4) for n in range(65)]
+        for key in keys:
+            self.cbc.stop(key, **{"StopAll": "true"} if key == keys[0] else {})
+            stays.response("KillRequest", key)
+            stays.tell("KillResponse", **identity(key))
+        self.leave(stays)
+        self.assertEqual(stops_all(self.enb(TWIN)), [False] * 64)
+        self.assertEqual(stops_all(self.enb()), [False] * 64 + [True])
+
+    def test_a_stop_for_one_cell_leaves_the_others_of_its_base_station_to_be_reloaded(self):
+        self.cbc.write(CMAS)
+        self.cbc.stop(CMAS, WarningAreaList=("cells", [ECGI]))
+        self.assertEqual(self.steps(self.enb()), [("stop", CMAS)])
+        [*_, (message, values)] = self.enb(TWIN).requests(self.cbc)
+        self.assertEqual((message, values["WarningAreaList"]), (WRITE, ("cellIDList", [TWIN])))
+
+    def test_a_cbc_hears_of_an_error_and_of_an_answer_that_never_comes(self):
+        enb = Enb(self)
+        self.cbc.write(CMAS, SendIndication="true")
+        enb.tell("ErrorIndication", Cause=("misc", "unspecified"))
+        self.assertEqual(self.cbc.response("WriteReplaceWarningIndication", CMAS), {})
+        self.cbc.stop(CMAS, SendIndication="true")
+        enb.close()
+        self.assertEqual(self.cbc.response("StopWarningIndication", CMAS), {})
+
+    def test_a_17th_cbc_is_turned_away(self):
+        _others = [Cbc(self) for _ in range(15)]
+        self.assertEqual(Cbc(self).recv(1), b"")
+        self.core.logged("CBC: error: a further one is turned away")
+        self.assertEqual(self.cbc.stop(CMAS), ACCEPTED)
+
     def test_a_cell_that_comes_back_is_known_to_lie_outside_a_stop(self):
         self.leave(self.enb(EmergencyAreaIDListForRestart=AREAS[:1]))
         self.cbc.write(CMAS)
@@ -219,13 +293,12 @@ class Relay(Chain):
     def test_a_base_station_that_reads_nothing_holds_up_no_other_even_when_the_core_is_full(self):
         _deaf, gnb = Enb(self), Gnb(self)
         # Together they are more than a socket holds.
-        longest = {CONTENTS: WARNING[CONTENTS].ljust(9600), "SendIndication": "true"}
+        longest = {CONTENTS: WARNING[CONTENTS].ljust(9600)}
         keys = [(4372, n << 4) for n in range(64)]
         for key in keys * 4:
             self.assertEqual(self.cbc.write(key, **longest), ACCEPTED)
             gnb.response(WRITE, key)
             gnb.tell("WriteReplaceWarningResponse", **identity(key))
-            self.cbc.response("WriteReplaceWarningIndication", key)
         self.assertEqual(self.cbc.write(CMAS_3), {"Cause": 7})
         self.assertEqual(self.cbc.stop(keys[0]), ACCEPTED)
         self.assertEqual(self.cbc.write(CMAS_3), ACCEPTED)

@@ -43,7 +43,10 @@ impl Incoming<()> for WriteReplaceWarning {
     fn read(reader: &mut Reader, sbc: &Sbc) -> Self {
         let key = sbc.read_key(reader);
         let (tracking_areas, areas) = (reader.optional(&TAIS), reader.optional(&AREAS));
-        let period_s = reader.mandatory(&PERIOD).map_or(0, |period| period.0);
+        // An old CBC may send 4096, which counts as 4095 (Repetition-Period in TS 29.168 4.4.5).
+        let period_s = reader
+            .mandatory(&PERIOD)
+            .map_or(0, |period| period.0.min(4095));
         let mut request = WriteReplaceRequest {
             key,
             areas: None,
@@ -168,7 +171,8 @@ impl Outgoing<()> for WriteReplaceIndication {
 pub(crate) struct StopIndication {
     pub key: Key,
     pub report: Option<Report>,
-    pub node: NodeId,
+    /// None if the base station has not answered, so that nothing is known to have stopped.
+    pub node: Option<NodeId>,
 }
 
 impl Message for StopIndication {
@@ -178,11 +182,16 @@ impl Message for StopIndication {
 impl Outgoing<()> for StopIndication {
     fn write(&self, writer: &mut Writer, sbc: &Sbc) -> Result<(), Unencodable> {
         sbc.write_key(writer, self.key)?;
-        match &self.report {
-            Some(report) if report.rat() == Some(Rat::Nr) => writer.extend(&CANCELLED_5GS, report),
-            Some(report) => writer.put(&CANCELLED, report),
-            None if self.node.kind == NodeKind::Enb => writer.put(&EMPTY_ENBS, &vec![self.node]),
-            None => writer.extend(&EMPTY_NODES, &vec![self.node]),
+        match (&self.report, self.node) {
+            (Some(report), _) if report.rat() == Some(Rat::Nr) => {
+                writer.extend(&CANCELLED_5GS, report)
+            }
+            (Some(report), _) => writer.put(&CANCELLED, report),
+            (None, Some(node)) if node.kind == NodeKind::Enb => {
+                writer.put(&EMPTY_ENBS, &vec![node])
+            }
+            (None, Some(node)) => writer.extend(&EMPTY_NODES, &vec![node]),
+            (None, None) => Ok(()),
         }
     }
 }

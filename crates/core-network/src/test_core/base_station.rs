@@ -99,6 +99,12 @@ pub(super) struct BaseStation {
     pub site: Option<Site>,
     awaited: VecDeque<Awaited>,
     missed: Missed,
+    /// The requests that it will never answer, and who asked. The relay takes them.
+    pub unanswered: Vec<(Asker, Arc<Order>)>,
+    /// Whether its setup has brought it every stop that was missed under its name.
+    pub is_up_to_date: bool,
+    /// Whether it has been said that another link has one of its cells.
+    pub is_known_as_twin: bool,
     set_up_at: Option<Duration>,
     /// How many of the script's steps it has had. One more means that it has answered them.
     steps_done: usize,
@@ -112,6 +118,9 @@ impl BaseStation {
             site: None,
             awaited: VecDeque::new(),
             missed: Missed::default(),
+            unanswered: Vec::new(),
+            is_up_to_date: false,
+            is_known_as_twin: false,
             set_up_at: None,
             steps_done: 0,
         }
@@ -143,6 +152,17 @@ impl BaseStation {
         let mut missed = self.missed.clone();
         (self.awaited.iter()).for_each(|awaited| missed.add(&awaited.stops, self.rat));
         missed
+    }
+
+    /// Its link has ended, so no answer will come.
+    pub(super) fn give_up_all(&mut self) {
+        while !self.awaited.is_empty() {
+            self.give_up_oldest();
+        }
+    }
+
+    pub(super) fn has_finished(&self, steps: &[Step]) -> bool {
+        self.steps_done > steps.len()
     }
 
     /// Gives up the oldest request if its time is over, and says so.
@@ -276,6 +296,7 @@ impl BaseStation {
     fn give_up_oldest(&mut self) {
         if let Some(awaited) = self.awaited.pop_front() {
             self.missed.add(&awaited.stops, self.rat);
+            self.unanswered.push((awaited.asker, awaited.order));
         }
     }
 }

@@ -44,9 +44,12 @@ impl Relay<'_> {
             StopWarning::TYPE => {
                 let (message, ignored): (StopWarning, _) = self.read(link, &pdu)?;
                 let reach = Arc::new(Reach::of(&message));
-                self.in_force.stop(&message.request, &reach, now);
-                let stops = std::slice::from_ref(&message.request);
-                let relayed = self.relay(link, &message, &reach, stops);
+                let mut ended = self.in_force.stop(&message.request, &reach, now);
+                // Single stops can safely go to a cell that may not have missed them.
+                ended.retain(|_| message.request.all);
+                let singly = ended.into_iter().map(Some).map(order::stop);
+                let stops = Vec::from_iter(singly.chain([message.request.clone()]));
+                let relayed = self.relay(link, &message, &reach, &stops);
                 self.respond(link, &pdu, self.acceptance(&message, &reach, ignored));
                 let all = message.request.all;
                 self.report(None, Kind::CbcStop { relayed, all });
@@ -89,9 +92,10 @@ impl Relay<'_> {
         &mut self,
         link: LinkId,
         message: &Request<R>,
-        reach: &Reach,
+        reach: &Arc<Reach>,
         stops: &[StopRequest],
     ) -> Relayed {
+        self.recent_stops.note(stops, reach);
         let asker = match message.wants_indications {
             true => Asker::Centre(link),
             false => Asker::Nobody,

@@ -14,7 +14,7 @@ pub enum News {
     /// Sent or received.
     Pdu(Protocol, Vec<u8>),
     Event(Event),
-    /// One base station has been through the whole script.
+    /// One more base station has been through the whole script. One that comes back counts once.
     Finished,
     /// Nothing has happened for a moment.
     Quiet,
@@ -54,6 +54,10 @@ pub enum Kind {
         cells: Vec<u64>,
     },
     Failure {
+        cells: Vec<u64>,
+    },
+    /// Another link has named one of the same cells.
+    SharedIdentity {
         cells: Vec<u64>,
     },
     WriteReplaceResponse(Outcome),
@@ -192,6 +196,12 @@ impl fmt::Display for Event {
                 write!(out, "{node}: cell {} is ready for warnings", list(cells))
             }
             Kind::Failure { cells } => write!(out, "{node}: cell {} cannot broadcast", list(cells)),
+            Kind::SharedIdentity { cells } => write!(
+                out,
+                "{node}: two base stations share the identity of cell {}, unless the older link is \
+                 dead: give each its own cell_id",
+                list(cells)
+            ),
             Kind::WriteReplaceResponse(it) => write!(out, "{node}: {}", it.describe("on air")),
             Kind::KillResponse(it) => write!(out, "{node}: {}", it.describe("stopped")),
             Kind::Error { problem } => write!(out, "{node}: error: {problem}"),

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use super::order::{Order, Orderable};
 use super::reach::{Reach, Site};
+use crate::area::{AreaList, Cgi};
 use crate::cell::PRIMARY_DURATION;
 use crate::ran::{StopRequest, WriteReplaceRequest};
 use policy::{
@@ -96,12 +97,13 @@ impl InForce {
         Ok(ended)
     }
 
-    pub(super) fn stop(&mut self, message: &StopRequest, reach: &Arc<Reach>, now: Now) {
+    /// Gives the keys of the warnings that it ends.
+    pub(super) fn stop(&mut self, message: &StopRequest, reach: &Arc<Reach>, now: Now) -> Vec<Key> {
         let request = Request::cancel(SOURCE, message.selection());
-        for region in &mut self.regions {
-            region.end_within(&request, reach, now);
-        }
+        let end = |region: &mut Region| region.end_within(&request, reach, now);
+        let ended = self.regions.iter_mut().flat_map(end).collect();
         self.handle_timeout(now);
+        ended
     }
 
     /// The requests that give `site` what is left of its warnings, oldest first.
@@ -176,8 +178,15 @@ impl Region {
 
     fn order_for(&self, entry: &Entry, site: &Site, now: Now) -> Option<(u64, Arc<Order>)> {
         let delivery = self.deliveries.get(&entry.id)?;
-        if delivery.exceptions.iter().any(|reach| reach.concerns(site)) {
-            return None;
+        let mut areas = self.reach.filter(site.rat)?.areas.clone();
+        let stops = Vec::from_iter(delivery.exceptions.iter().filter(|it| it.concerns(site)));
+        if !stops.is_empty() {
+            // A stop that has named some cells of this base station leaves it on air in the others.
+            let keeps = |&cell: &Cgi| {
+                self.reach.may_hold(cell, site) && !stops.iter().any(|it| it.may_hold(cell, site))
+            };
+            let cells = Vec::from_iter(site.cells.iter().copied().filter(keeps));
+            areas = Some(AreaList::Cells(Some(cells).filter(|it| !it.is_empty())?));
         }
         let mut rest = entry.warning().clone();
         if rest.broadcasts != 0 {
@@ -186,8 +195,7 @@ impl Region {
             rest.broadcasts -= done.min((rest.broadcasts - 1).into()) as u32;
         }
         let request = WriteReplaceRequest::of(&rest, delivery.concurrent).ok()?;
-        let areas = &self.reach.filter(site.rat)?.areas;
-        Some((delivery.turn, request.order(site.rat, areas).ok()?))
+        Some((delivery.turn, request.order(site.rat, &areas).ok()?))
     }
 }
 

@@ -12,6 +12,8 @@ use warning::Key;
 pub(super) struct Order {
     pub procedure: Procedure,
     pub key: Key,
+    /// It stops every warning, also those that the core never sent.
+    pub stops_all: bool,
     pub pdu: Vec<u8>,
 }
 
@@ -19,12 +21,17 @@ pub(super) struct Order {
 pub(super) trait Orderable: Outgoing<RanIes> + Clone {
     fn key(&self) -> Key;
 
+    fn stops_all(&self) -> bool {
+        false
+    }
+
     fn with_areas(self, areas: Option<AreaList>) -> Self;
 
     fn order(&self, rat: Rat, areas: &Option<AreaList>) -> Result<Arc<Order>, Unencodable> {
         Ok(Arc::new(Order {
             procedure: Self::TYPE.1,
             key: self.key(),
+            stops_all: self.stops_all(),
             pdu: (rat.dialect()).encode(&self.clone().with_areas(areas.clone()))?,
         }))
     }
@@ -41,6 +48,10 @@ impl Orderable for WriteReplaceRequest {
 }
 
 impl Orderable for StopRequest {
+    fn stops_all(&self) -> bool {
+        self.all
+    }
+
     fn key(&self) -> Key {
         self.key
     }

@@ -81,6 +81,14 @@ impl Reach {
             }
     }
 
+    /// The same for one `cell` of `site`.
+    pub(super) fn may_hold(&self, cell: Cgi, site: &Site) -> bool {
+        match self.filter(site.rat).and_then(|it| it.areas.as_ref()) {
+            Some(AreaList::Cells(named)) if !named.contains(&cell) => false,
+            _ => self.concerns(site),
+        }
+    }
+
     /// Whether `others` are sure to take in every cell of this, wherever the cells are.
     pub(super) fn is_within(&self, others: &[&Self]) -> bool {
         [Rat::Lte, Rat::Nr].into_iter().all(|rat| {

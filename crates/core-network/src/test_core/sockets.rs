@@ -15,7 +15,7 @@ use super::{LinkId, News, Relay, Script};
 use crate::transport::{self, Connection, Listener, SEND_TIME};
 use crate::{Address, Protocol};
 
-/// Any more wait until one leaves.
+/// Any more are turned away.
 const MAX_BASE_STATIONS: usize = 512;
 const MAX_CENTRES: usize = 16;
 /// A peer for which more than this waits is taken as lost.
@@ -107,16 +107,13 @@ impl TestCore {
         let mut peers: Vec<Peer> = Vec::new();
         let mut links = 0;
         while !stop.load(Relaxed) {
-            let has_room = |protocol| {
-                let is_centre = protocol == Protocol::SbcAp;
-                let alike = peers.iter().filter(|peer| peer.is_centre == is_centre);
-                alike.count() < [MAX_BASE_STATIONS, MAX_CENTRES][usize::from(is_centre)]
-            };
-            let open: Vec<_> = self.listeners.iter().filter(|it| has_room(it.1)).collect();
             let busy = peers
                 .iter()
                 .map(|it| (it.connection.as_fd(), !it.queue.is_empty()));
-            let listening = open.iter().map(|(listener, _)| (listener.as_fd(), false));
+            let listening = self
+                .listeners
+                .iter()
+                .map(|(listener, _)| (listener.as_fd(), false));
             let sockets: Vec<_> = busy.chain(listening).collect();
             let mut readable = transport::wait(&sockets, POLL)?.into_iter();
             relay.handle_time(started.elapsed());
@@ -125,8 +122,15 @@ impl TestCore {
             peers.retain_mut(|peer| {
                 readable.next() != Some(true) || peer.survives(&mut relay, Peer::receive)
             });
-            for ((listener, protocol), _) in open.into_iter().zip(readable).filter(|it| it.1) {
-                if let Some(connection) = listener.accept()? {
+            for ((listener, protocol), _) in self.listeners.iter().zip(readable).filter(|it| it.1) {
+                let is_centre = *protocol == Protocol::SbcAp;
+                let most = [MAX_BASE_STATIONS, MAX_CENTRES][usize::from(is_centre)];
+                let Some(connection) = listener.accept()? else {
+                    continue;
+                };
+                if peers.iter().filter(|it| it.is_centre == is_centre).count() == most {
+                    relay.handle_turned_away(*protocol, most);
+                } else {
                     links += 1;
                     relay.handle_connected(LinkId(links), *protocol);
                     peers.push(Peer::new(LinkId(links), *protocol, connection));
