@@ -58,15 +58,20 @@ PHONE_LINES = [
 Seeds = Iterator[tuple[str, bytes]]
 
 
-def captured(program: str, cell: str, warning: Path) -> Iterator[tuple[int, bytes]]:
-    """The time in microseconds and the PDU of each packet of a short run."""
+def capture_of(program: str, cell: str, warning: Path) -> bytes:
+    """The pcap file of a short run."""
     with tempfile.TemporaryDirectory() as folder:
         config, capture = Path(folder, "cell.toml"), Path(folder, "air.pcap")
         config.write_text(cell)
         files = ["--config", str(config), "--send", str(warning), "--pcap", str(capture)]
         run = [program, "run", "--duration", "400ms", *files]
         subprocess.run(run, check=True, capture_output=True)
-        packets = capture.read_bytes()[24:]
+        return capture.read_bytes()
+
+
+def captured(program: str, cell: str, warning: Path) -> Iterator[tuple[int, bytes]]:
+    """The time in microseconds and the PDU of each packet of a short run."""
+    packets = capture_of(program, cell, warning)[24:]
     while packets:
         seconds, micros, length = struct.unpack_from("<III", packets)
         # Before the PDU stand the dissector's name, with a tag and a length, and an end tag.
@@ -110,6 +115,8 @@ def from_runs(program: str) -> Seeds:
     for warning in (ROOT / "configs/warnings").iterdir():
         yield "cap", warning.read_bytes()
         yield from nr_blocks(program, warning)
+        for rat in ["lte", "nr"]:
+            yield "capture", capture_of(program, f"cell.rat = '{rat}'", warning)
         for cell in ["", experiments]:
             parts, pages, before = [], b"", 0
             for time, is_page, block in captured_blocks(program, cell, warning):

@@ -1,7 +1,7 @@
 // Draws a warning's area, north up and to scale. There is no map under it, since that needs a network.
 
 import { find, write } from "./dom.js";
-import { counted } from "./words.js";
+import { shapesOf } from "./words.js";
 
 /** @import { Area, Point } from "./reports.js" */
 
@@ -37,12 +37,8 @@ export function showArea(area) {
     draw("text", { x: WIDTH - 28, y: 16 }, "N ↑"),
   );
 
-  const shapes = [
-    area.polygons.length > 0 && counted(area.polygons.length, "polygon"),
-    area.circles.length > 0 && counted(area.circles.length, "circle"),
-  ];
   const centre = `${degrees(latitude, "NS")}, ${degrees(nearest(longitude, 0), "EW")}`;
-  write(find("#map-caption"), `${shapes.filter(Boolean).join(" and ")} at ${centre}`);
+  write(find("#map-caption"), `${shapesOf(area)} at ${centre}`);
 }
 
 /**

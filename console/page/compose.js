@@ -1,32 +1,50 @@
 // Composing: each change is rehearsed by the cell, and Send hands it the same request.
 
 import { Refusal } from "./api.js";
-import { confirmEmergency, withdrawConfirmation } from "./confirm.js";
+import { confirmSending, withdrawConfirmation } from "./confirm.js";
 import { find, write, writeOrHide } from "./dom.js";
-import { field, offerClasses, offeredWarningType, readDraft, writeDraft } from "./draft.js";
+import {
+  field,
+  fieldAtFault,
+  inTheFormsWords,
+  offerClassOf,
+  offerClasses,
+  offeredWarningType,
+  readDraft,
+  readOverrides,
+  readValues,
+  writeDraft,
+  writeValues,
+} from "./draft.js";
 import { acceptFiles } from "./files.js";
 import { showPreview } from "./preview.js";
 import { capitalised, keyOf, reasonOf } from "./words.js";
 
 /** @import { Api, Submission } from "./api.js" */
+/** @import { Replacement, Values } from "./draft.js" */
 /** @import { View } from "./link.js" */
 /** @import { SendReport, Status, Warning } from "./reports.js" */
 
 const TYPING_PAUSE_MS = 60;
 /** What the cell's log and its refusals call the form. */
 const FORM_NAME = "console";
-const FILE_OPTIONS = ["replay", "again", "cut"];
+/** Where this tab keeps the form, so that a reload or a new link does not empty it. */
+const STORAGE_KEY = "draft";
 
 export class Composer {
   #api;
   /** @type {Status | null} Null unless the cell is in reach. */
   #status = null;
-  /** @type {string[]} The keys on air, since a dry run's answer depends on them. */
+  /** How far the cell's clock is ahead of the browser's, in ms. */
+  #clockOffset = 0;
+  /** @type {Warning[]} A dry run's answer depends on them. */
   #onAir = [];
   /** @type {{ name: string, contents: Blob } | null} */
   #file = null;
-  /** @type {Warning | null} */
-  #replaced = null;
+  /** @type {Replacement | null} */
+  #replacement = null;
+  /** @type {Values | null} The draft that a file or a replacement has taken the form from. */
+  #setAside = null;
   /** Counts changes, so that the answer to an earlier one is dropped. */
   #edition = 0;
   #typingTimer = 0;
@@ -49,16 +67,18 @@ export class Composer {
       }
     });
     find("#keep").addEventListener("click", () => {
-      this.#replaced = null;
+      this.#replacement = null;
+      if (!this.#file) this.#takeDraftBack();
       this.#edited();
       find(this.#file ? "#close-file" : "#text").focus();
     });
     find("#close-file").addEventListener("click", () => {
-      this.#file = null;
+      [this.#file, this.#replacement] = [null, null];
+      this.#takeDraftBack();
       this.#edited();
       find("#text").focus();
     });
-    acceptFiles((file) => this.#open(file));
+    acceptFiles((files) => this.#open(files));
     this.#rehearse();
   }
 
@@ -66,11 +86,13 @@ export class Composer {
   show(view) {
     const wasLive = this.#status !== null;
     const isLive = view.state === "live";
-    const onAir = isLive ? view.warnings.map(keyOf) : [];
-    const hasChanged = isLive !== wasLive || onAir.join() !== this.#onAir.join();
-    const isSent = (/** @type {string} */ key) => this.#sent?.includes(key);
+    const onAir = isLive ? view.warnings : [];
+    const hasChanged =
+      isLive !== wasLive || onAir.map(keyOf).join() !== this.#onAir.map(keyOf).join();
+    const isSent = (/** @type {Warning} */ warning) => this.#sent?.includes(keyOf(warning));
     if (this.#onAir.some(isSent) && !onAir.some(isSent)) this.#forgetSending();
     [this.#status, this.#onAir] = [isLive ? view.status : null, onAir];
+    if (isLive) this.#clockOffset = Date.parse(view.status.time) - Date.now();
     if (!isLive) {
       withdrawConfirmation();
       this.#forgetSending();
@@ -85,8 +107,8 @@ export class Composer {
    * @param {number} now
    */
   replace(warning, now) {
-    [this.#file, this.#replaced] = [null, warning];
-    writeDraft(warning, now);
+    this.#setDraftAside();
+    [this.#file, this.#replacement] = [null, writeDraft(warning, now)];
     this.#edited();
     find("#text").focus();
   }
@@ -95,24 +117,52 @@ export class Composer {
     const list = await this.#api.classes().catch(() => null);
     if (!list || this.#hasClasses) return;
     this.#hasClasses = true;
+    const typed = readValues();
     offerClasses(list);
+    const stored = readStored();
+    if (!this.#file && !typed.text) {
+      [this.#replacement, this.#setAside] = [stored?.replacement ?? null, stored?.setAside ?? null];
+      if (this.#replacement) offerClassOf(this.#replacement.warning);
+      if (stored) writeValues(stored.values);
+    }
+    if (this.#file) field("message_id").value = "";
+    this.#edited();
   }
 
-  /** @param {File} file */
-  async #open(file) {
+  /** Edits to a replacement count as a draft too, unless there is one already. */
+  #setDraftAside() {
+    const isUntouched = JSON.stringify(readValues()) === JSON.stringify(this.#replacement?.values);
+    if (!this.#file && !isUntouched && !this.#sent && field("text").value)
+      this.#setAside ??= readValues();
+  }
+
+  #takeDraftBack() {
+    writeValues(this.#setAside ?? {});
+    this.#setAside = null;
+  }
+
+  /** @param {File[]} files */
+  async #open([file, ...others]) {
+    // The question was about what the form held before.
+    withdrawConfirmation();
     try {
       // A copy, so that what is sent is what was previewed even if the file changes.
-      this.#file = { name: file.name, contents: new Blob([await file.arrayBuffer()]) };
+      const contents = new Blob([await file.arrayBuffer()]);
+      this.#setDraftAside();
+      this.#file = { name: file.name, contents };
     } catch {
       return writeOrHide(find("#refusal"), `${file.name} cannot be read.`);
     }
-    for (const option of FILE_OPTIONS) field(option).checked = false;
+    writeValues({ message_id: "" });
     this.#edited();
+    const names = others.map(({ name }) => name).join(", ");
+    writeOrHide(find("#left-out"), names && `Only ${file.name} is open. Not opened: ${names}.`);
     find("#close-file").focus();
   }
 
   #edited() {
     this.#forgetSending();
+    find("#left-out").hidden = true;
     this.#showMode();
     this.#edition += 1;
     clearTimeout(this.#typingTimer);
@@ -126,30 +176,41 @@ export class Composer {
 
   #showMode() {
     find("#file").hidden = !this.#file;
-    find("#fields").hidden = Boolean(this.#file);
+    find("#text-field").hidden = Boolean(this.#file);
     write(find("#file-name"), this.#file?.name ?? "");
-    find("#replacing").hidden = !this.#replaced;
-    write(find("#replaced"), this.#replaced ? keyOf(this.#replaced) : "");
+    find("#replacing").hidden = !this.#replacement;
+    write(find("#replaced"), this.#replacement ? keyOf(this.#replacement.warning) : "");
     find("#primary").hidden = !offeredWarningType();
+    if (!this.#hasClasses) return;
+    const asTheFileSays = /** @type {HTMLOptionElement} */ (find('#class [value=""]'));
+    asTheFileSays.hidden = asTheFileSays.disabled = !this.#file;
+    // A file is still on its disk, so only the draft behind it is kept.
+    store(
+      this.#file
+        ? { values: this.#setAside ?? {}, replacement: null, setAside: null }
+        : { values: readValues(), replacement: this.#replacement, setAside: this.#setAside },
+    );
   }
 
-  /** @returns {Submission | null} */
+  /**
+   * It throws if the area cannot be read.
+   * @returns {Submission | null}
+   */
   #submission() {
-    const body = this.#file?.contents ?? readDraft();
+    const body =
+      this.#file?.contents ?? readDraft(this.#replacement, Date.now() + this.#clockOffset);
     if (!body || !this.#status) return null;
     /** @type {Record<string, string>} */
-    const query = { name: this.#file?.name ?? FORM_NAME };
-    for (const option of FILE_OPTIONS) {
-      if (this.#file && field(option).checked) query[option] = "true";
-    }
-    if (this.#replaced) query.replace = `${this.#replaced.message_id}/${this.#replaced.serial}`;
+    const query = this.#file ? { ...readOverrides(), name: this.#file.name } : { name: FORM_NAME };
+    const replaced = this.#replacement?.warning;
+    if (replaced) query.replace = `${replaced.message_id}/${replaced.serial}`;
     return { body, query };
   }
 
   async #rehearse() {
     const edition = ++this.#edition;
-    const submission = this.#submission();
     try {
+      const submission = this.#submission();
       const report = submission && (await this.#api.rehearse(submission));
       if (edition === this.#edition) this.#showAnswer(report);
     } catch (error) {
@@ -158,7 +219,12 @@ export class Composer {
   }
 
   async #send() {
-    const submission = this.#submission();
+    let submission;
+    try {
+      submission = this.#submission();
+    } catch (error) {
+      return this.#showAnswer(null, this.#explain(error));
+    }
     if (!submission || this.#isSending) return;
     this.#isSending = true;
     clearTimeout(this.#typingTimer);
@@ -167,15 +233,23 @@ export class Composer {
       // The preview may be a keystroke behind, so the cell is asked about this very request.
       const rehearsal = await this.#api.rehearse(submission);
       this.#showAnswer(rehearsal);
-      const real = rehearsal.warnings.filter((warning) => warning.real_emergency);
+      const repeated = repeatedBy(rehearsal, (await this.#api.warnings()).warnings);
       const radiates = this.#status?.radiates ?? true;
-      if (real.length > 0 && !(await confirmEmergency(real, radiates))) return;
-      const report = await this.#api.send(submission);
-      this.#replaced = null;
+      if (!(await confirmSending(rehearsal.warnings, repeated, radiates))) return;
+      // Read again, since a lifetime that was not edited has run on during the question.
+      const isUnedited = edition === this.#edition;
+      const report = await this.#api.send((isUnedited && this.#submission()) || submission);
+      const isInTheForm = edition === this.#edition;
+      const returnsToDraft = isInTheForm && this.#setAside && !this.#file;
+      if (isInTheForm) this.#replacement = null;
+      if (returnsToDraft) this.#takeDraftBack();
       this.#showMode();
-      writeOrHide(find("#sent"), summaryOf(report));
-      this.#sent = edition === this.#edition ? report.warnings.map(keyOf) : null;
+      let more = returnsToDraft ? " Your earlier draft is back in the form, unsent." : "";
+      if (!isInTheForm) more = " What the form holds now has not been sent.";
+      writeOrHide(find("#sent"), summaryOf(report) + more);
+      this.#sent = isInTheForm && !returnsToDraft ? report.warnings.map(keyOf) : null;
       if (this.#sent) this.#showAnswer({ ...report, stopped: [] });
+      else this.#rehearse();
     } catch (error) {
       this.#forgetSending();
       if (error instanceof Refusal) this.#showAnswer(null, this.#explain(error));
@@ -194,14 +268,20 @@ export class Composer {
     if (!this.#status) whyBlank = "The preview comes from the cell.";
     else if (refusal) whyBlank = "The cell would not send this.";
     else if (report) whyBlank = "This shows no alert. It only stops others.";
-    showPreview(report, whyBlank);
-    writeOrHide(find("#refusal"), refusal);
+    showPreview(report && { ...report, notes: report.notes.map(inTheFormsWords) }, whyBlank);
+    const lead = report && this.#status?.lead_ms;
+    const counted = `That time includes the cell’s lead of ${lead} ms, which warncast plan leaves out.`;
+    writeOrHide(find("#lead"), lead ? counted : "");
+    const named = this.#file ? refusal.replace(`${this.#file.name}: `, "") : refusal;
+    const prefix = refusal.slice(0, refusal.length - named.length);
+    writeOrHide(find("#refusal"), prefix + capitalised(inTheFormsWords(named)));
+    const atFault = fieldAtFault(named);
     for (const input of find("#fields").querySelectorAll("[name]")) {
-      const isNamed = refusal.toLowerCase().startsWith(`${input.getAttribute("name")}:`);
-      input.setAttribute("aria-invalid", String(isNamed));
+      input.setAttribute("aria-invalid", String(input === atFault));
     }
+    if (atFault && find("#more").contains(atFault)) find("#more").setAttribute("open", "");
     const needsConfirmation = report?.warnings.some((warning) => warning.real_emergency);
-    const verb = this.#replaced ? "Send the replacement" : "Send";
+    const verb = this.#replacement ? "Send the replacement" : "Send";
     write(find("#send"), needsConfirmation ? `${verb}…` : verb);
     find("#send").setAttribute("aria-disabled", String(!report));
   }
@@ -213,7 +293,42 @@ export class Composer {
   #explain(error) {
     if (this.#file) return reasonOf(error);
     const reason = reasonOf(error).replace(`${FORM_NAME}: `, "");
-    return capitalised(reason.replace(/ at line \d+ column \d+$/, ""));
+    return reason.replace(/ at line \d+ column \d+$/, "");
+  }
+}
+
+/**
+ * The warnings on air that say the same as a new one, and that it does not stop.
+ * @param {SendReport} rehearsal
+ * @param {Warning[]} onAir
+ */
+function repeatedBy({ warnings, stopped }, onAir) {
+  const says = (/** @type {Warning} */ it) =>
+    JSON.stringify([it.message_id, it.text, it.language, it.warning_type, it.area]);
+  const fresh = warnings.filter((warning) => !warning.already_on_air).map(says);
+  // A new ETWS warning stops the one before it, even if nobody has asked for that.
+  const isReplaced = (/** @type {Warning} */ old) =>
+    !old.warning_type && stopped.map(keyOf).includes(keyOf(old));
+  return onAir.filter((old) => fresh.includes(says(old)) && !isReplaced(old));
+}
+
+/** @typedef {{ values: Values, replacement: Replacement | null, setAside: Values | null }} Stored */
+
+/** @param {Stored} form */
+function store(form) {
+  try {
+    sessionStorage.setItem(STORAGE_KEY, JSON.stringify(form));
+  } catch {
+    // A browser that allows no storage keeps the draft only until the page is left.
+  }
+}
+
+/** @returns {Stored | null} */
+function readStored() {
+  try {
+    return JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? "null");
+  } catch {
+    return null;
   }
 }
 

@@ -35,6 +35,14 @@ export function make(tag, ...children) {
   return element;
 }
 
+/**
+ * A warning's own words, in their own direction.
+ * @param {string} text
+ */
+export function quoteOf(text) {
+  return Object.assign(make("p", text), { className: "quote", dir: "auto" });
+}
+
 /** @param {string} selector */
 export function fromTemplate(selector) {
   const template = /** @type {HTMLTemplateElement} */ (find(selector));

@@ -1,13 +1,13 @@
-// Takes a file from the file chooser, or dropped anywhere on the page.
+// Takes files from the file chooser, or dropped anywhere on the page.
 
 import { find } from "./dom.js";
 
-/** @param {(file: File) => void} take */
+/** @param {(files: File[]) => void} take */
 export function acceptFiles(take) {
   const chooser = /** @type {HTMLInputElement} */ (find("#file-input"));
   find("#open-file").addEventListener("click", () => chooser.click());
   chooser.addEventListener("change", () => {
-    if (chooser.files?.[0]) take(chooser.files[0]);
+    if (chooser.files?.[0]) take([...chooser.files]);
     // So that the same file can be chosen again once it has been edited.
     chooser.value = "";
   });
@@ -26,6 +26,6 @@ export function acceptFiles(take) {
     if (!hasFiles(drag)) return;
     drag.preventDefault();
     target.hidden = true;
-    if (drag.dataTransfer?.files[0]) take(drag.dataTransfer.files[0]);
+    if (drag.dataTransfer?.files[0]) take([...drag.dataTransfer.files]);
   });
 }

@@ -11,7 +11,14 @@ import { capitalised, counted, delay, duration, grouped, keyOf, wordingOf } from
  * @property {(warning: Warning) => void} cancel
  */
 
+/** How long a card that has moved takes no click, which may have been aimed at its neighbour. */
+const SETTLING_MS = 1000;
+/** Less than this leaves the pointer on the same button. */
+const LEAST_MOVE_PX = 16;
+
 export class OnAir {
+  /** @type {WeakMap<Element, number>} */
+  #settling = new WeakMap();
   #actions;
   /** @type {Map<string, Warning>} */
   #warnings = new Map();
@@ -30,6 +37,9 @@ export class OnAir {
   show(warnings, status) {
     const list = find("#warnings");
     const hadFocus = list.contains(document.activeElement);
+    const cards = () => /** @type {HTMLElement[]} */ ([...list.children]);
+    const placeOf = (/** @type {HTMLElement} */ card) => card.offsetTop + card.offsetHeight;
+    const places = new Map(cards().map((card) => [card, placeOf(card)]));
     this.#warnings = new Map(warnings.map((warning) => [keyOf(warning), warning]));
     this.#now = Date.parse(status.time);
     reconcile(
@@ -39,11 +49,28 @@ export class OnAir {
       (card, warning) => fill(card, warning, this.#now, status),
     );
     list.hidden = warnings.length === 0;
+    const hasLostOne = [...places.keys()].some((card) => !card.isConnected);
+    for (const card of cards()) {
+      const before = places.get(card);
+      const hasMoved =
+        before === undefined ? hasLostOne : Math.abs(placeOf(card) - before) > LEAST_MOVE_PX;
+      if (hasMoved) this.#letSettle(card);
+    }
     find("#silent").hidden = warnings.length > 0;
     write(find("#room"), `${warnings.length} of at most ${status.max_warnings}`);
     if (hadFocus && !list.contains(document.activeElement)) {
       find("#on-air-title").focus({ preventScroll: true });
     }
+  }
+
+  /** @param {HTMLElement} card */
+  #letSettle(card) {
+    card.classList.add("moved");
+    clearTimeout(this.#settling.get(card));
+    this.#settling.set(
+      card,
+      setTimeout(() => card.classList.remove("moved"), SETTLING_MS),
+    );
   }
 
   /** @param {string} key */

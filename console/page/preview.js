@@ -2,9 +2,9 @@
 
 import { showArea } from "./area.js";
 import { find, make, part, reconcile, write, writeOrHide } from "./dom.js";
-import { delay, keyOf, primaryOf, timeOfDay } from "./words.js";
+import { delay, keyOf, primaryOf } from "./words.js";
 
-/** @import { CellEvent, Scheduled, SendReport } from "./reports.js" */
+/** @import { Scheduled, SendReport } from "./reports.js" */
 
 /** @type {Record<string, string | undefined>} */
 const ALPHABETS = { gsm7: "GSM-7", ucs2: "UCS-2" };
@@ -94,15 +94,4 @@ function showAlert(warning) {
   writeOrHide(part(alert, "primary"), primaryOf(warning));
   writeOrHide(part(alert, "text"), warning.text);
   part(alert, "text").lang = warning.language ?? "";
-}
-
-/**
- * Shows what the demo's receiver has decoded from the samples.
- * @param {CellEvent} event
- */
-export function showHeard({ time, message_id = 0, serial = 0, text }) {
-  const receiver = find("#receiver");
-  const key = keyOf({ message_id, serial });
-  write(part(receiver, "about"), `Decoded ${key} at ${timeOfDay(time)}`);
-  write(part(receiver, "text"), text ?? "A primary notification");
 }

@@ -13,7 +13,8 @@ import { follow } from "./stream.js";
  * @property {CellEvent[]} recent For a console that opens later.
  */
 
-const RECENT_EVENTS = 256;
+/** As many as the cell remembers. */
+const RECENT_EVENTS = 1024;
 
 /** @type {Map<string, Audience>} */
 const byToken = new Map();

@@ -115,7 +115,14 @@
  * @property {string} message
  * @property {number} [message_id]
  * @property {number} [serial]
+ * @property {string} [source]
+ * @property {number} [reach_all_within_ms]
+ * @property {Warning} [warning]
+ * @property {string} [name]
  * @property {string} [text]
+ * @property {string} [language]
+ * @property {Area} [area]
+ * @property {string} [warning_type]
  */
 
 export {};

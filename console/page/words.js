@@ -1,6 +1,6 @@
 // Numbers, times and keys, as people read them.
 
-/** @import { Key, Warning } from "./reports.js" */
+/** @import { Area, Key } from "./reports.js" */
 
 /**
  * A warning's key, as `warncast cancel` takes it.
@@ -12,7 +12,7 @@ export function keyOf({ message_id, serial }) {
 
 /**
  * A line on a warning's ETWS primary notification, if it has one.
- * @param {Warning} warning
+ * @param {{ warning_type?: string | null }} warning
  */
 export function primaryOf({ warning_type }) {
   return warning_type && `Primary notification: ${warning_type}`;
@@ -20,10 +20,20 @@ export function primaryOf({ warning_type }) {
 
 /**
  * All that a warning says.
- * @param {Warning} warning
+ * @param {{ warning_type?: string | null, text?: string | null }} warning
  */
 export function wordingOf(warning) {
   return [primaryOf(warning), warning.text].filter(Boolean).join("\n");
+}
+
+/** @param {Area} area */
+export function shapesOf({ polygons, circles }) {
+  return [
+    polygons.length > 0 && counted(polygons.length, "polygon"),
+    circles.length > 0 && counted(circles.length, "circle"),
+  ]
+    .filter(Boolean)
+    .join(" and ");
 }
 
 /** @param {number} number */

@@ -19,7 +19,7 @@ scenario("a warning is composed, previewed, heard, replaced and cancelled", asyn
   await shows(page, figure("alphabet"), "UCS-2");
   await shows(page, "#forcing", "’ U+2019");
   await shows(page, figure("pages"), /^2$/);
-  await page.getByText("Repeats and punctuation").click();
+  await page.getByText("Repeats, punctuation").click();
   await page.getByLabel("Fold pasted punctuation").check();
   await shows(page, figure("alphabet"), "GSM-7");
   await shows(page, figure("pages"), /^1$/);

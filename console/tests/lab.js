@@ -49,19 +49,31 @@ export async function shows(page, selector, hasText) {
   }
 }
 
-/** Drops a file on the page, as from a file manager. */
-export async function drop(page, name, contents) {
-  const dataTransfer = await page.evaluateHandle(
-    ([name, contents]) => {
-      const transfer = new DataTransfer();
+/** Drops files on the page, as from a file manager. Each is a name, and then its contents. */
+export async function drop(page, ...namesAndContents) {
+  const dataTransfer = await page.evaluateHandle((rest) => {
+    const transfer = new DataTransfer();
+    while (rest.length > 0) {
+      const [name, contents] = rest.splice(0, 2);
       transfer.items.add(new File([contents], name));
-      return transfer;
-    },
-    [name, contents],
-  );
+    }
+    return transfer;
+  }, namesAndContents);
   await page.dispatchEvent("main", "dragover", { dataTransfer });
   await shows(page, "#drop", "Drop");
   await page.dispatchEvent("main", "drop", { dataTransfer });
+}
+
+/** All of the element must be inside the window, with nothing drawn over it. */
+export async function assertOnScreen(page, selector) {
+  const isOnScreen = (element) => {
+    const { left, right, top, bottom } = element.getBoundingClientRect();
+    const isAt = (y) => element.contains(document.elementFromPoint((left + right) / 2, y));
+    return isAt(top + 2) && isAt(bottom - 2) && element.scrollHeight <= element.clientHeight + 1;
+  };
+  await until(`${selector} on the screen`, () =>
+    page.locator(selector).first().evaluate(isOnScreen),
+  );
 }
 
 /** A folder, with the processes and pages that belong to one test. */
@@ -69,6 +81,8 @@ export class Lab {
   folder = mkdtempSync(join(tmpdir(), "warncast-console-"));
   /** Exceptions in the pages, and what their Content-Security-Policy has blocked. */
   faults = [];
+  /** Added to the environment of the programs that it starts. */
+  variables = {};
   #browser;
   #contexts = [];
   #processes = [];
@@ -93,7 +107,7 @@ export class Lab {
   }
 
   startProgram(program, args, variables = {}) {
-    const env = { ...process.env, TMPDIR: this.folder, ...variables };
+    const env = { ...process.env, TMPDIR: this.folder, ...this.variables, ...variables };
     const child = spawn(program, args, { cwd: this.folder, env });
     const started = { child, ended: once(child, "exit"), output: "", log: "" };
     child.stdout.setEncoding("utf8").on("data", (text) => (started.output += text));

@@ -3,4 +3,6 @@
 import "./composing.js";
 import "./connection.js";
 import "./hosted.js";
+import "./drafts.js";
+import "./operating.js";
 import "./safety.js";

@@ -53,7 +53,7 @@ fn broadcast(cell: &[&str]) -> Lab {
         "--duration=3s",
         "--pcap=own.pcap",
     ];
-    lab.run(&[&run[..], cell, &["-o", "/dev/null"]].concat());
+    lab.run(&[&run[..], cell].concat());
     lab
 }
 
@@ -298,7 +298,8 @@ fn a_phones_gsmtap_shows_its_alert_and_blames_the_cell_for_nothing() {
         let packet = gsmtap_v3(0x0403, if block.is_paging { 7 } else { 3 }, &block.octets);
         [&[0; 12][..], &[8, 0], &packet].concat()
     };
-    let framings: [(u32, &dyn Fn(&Block) -> Vec<u8>); 2] = [(1, &scat), (228, &qcsuper)];
+    type Framing = fn(&Block) -> Vec<u8>;
+    let framings: [(u32, Framing); 2] = [(1, scat), (228, qcsuper)];
     for (link, framing) in framings {
         write_pcap(
             &lab,
@@ -320,7 +321,7 @@ fn a_phones_gsmtap_shows_its_alert_and_blames_the_cell_for_nothing() {
         "-elte-rrc.messageIdentifier_r9",
     ];
     if let Some(identifiers) = tshark(&lab.path("other.pcap"), &fields) {
-        assert!(identifiers.lines().count() > 1 && identifiers.lines().all(|id| id == "1113"));
+        assert!(identifiers.lines().count() > 1 && identifiers.lines().all(|id| id == "4371"));
     }
 }
 

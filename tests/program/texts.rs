@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use warncast::warning::{Alphabet, Area, Composed, Content, Draft, Shape};
 
 const GSM: &str = "@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞÆæßÉ !\"#¤%&'()*+,-./0123456789:;<=>?\
-                   ¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§¿abcdefghijklmnopqrstuvwxyzäöñüà\x0c^{}\\[~]|€";
+                   ¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§¿abcdefghijklmnopqrstuvwxyzäöñüà\n^{}\\[~]|€";
 
 fn compose(keys: Value) -> Result<Composed, String> {
     let draft: Draft = serde_json::from_value(keys).map_err(|error| error.to_string())?;
@@ -354,7 +354,7 @@ fn keys_that_cannot_be_sent_are_refused_by_name() {
     let cases = [
         (json!({}), "text: is missing"),
         (json!({"text": " \n"}), "text: is empty"),
-        (json!({"text": "a\0"}), "U+0000"),
+        (json!({"text": "a\u{fffe}"}), "U+FFFE"),
         (
             json!({"text": "a", "message_id": 4360}),
             "message_id: 4360 is reserved",

@@ -55,12 +55,18 @@ fn parse(
         )),
         Some('{') => {
             check_size(name, text.as_bytes(), MAX_JSON_OCTETS)?;
-            let draft = serde_json::from_str(text).map_err(Error::new);
-            draft.and_then(|draft| from_draft(draft, options))
+            read_json(text).and_then(|draft| from_draft(draft, options))
         }
         _ => from_draft(parse_toml(name, text)?, options),
     };
     request.map_err(|error| Error::in_file(name, error))
+}
+
+/// A refusal names the key at fault.
+fn read_json(text: &str) -> Result<warning::Draft, Error> {
+    let mut json = serde_json::Deserializer::from_str(text);
+    let draft = serde_path_to_error::deserialize(&mut json).map_err(Error::new)?;
+    json.end().map(|()| draft).map_err(Error::new)
 }
 
 /// Whether it starts with an object, or a list of them. TOML starts a table with a bracket too.

@@ -3,9 +3,10 @@
 use std::net::SocketAddr;
 
 use axum::http::header::{
-    CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS,
+    ACCEPT, CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY,
+    X_CONTENT_TYPE_OPTIONS,
 };
-use axum::http::{HeaderName, Method, StatusCode};
+use axum::http::{HeaderName, Method, Request, StatusCode};
 use axum::response::{IntoResponse, Redirect, Response};
 
 use crate::folder::Token;
@@ -18,6 +19,7 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files![
     "api.js",
+    "area-text.js",
     "area.js",
     "base.css",
     "cell.js",
@@ -34,8 +36,10 @@ const FILES: &[(&str, &str)] = files![
     "on-air.js",
     "panels.css",
     "preview.js",
+    "receiver.js",
     "relay.js",
     "reports.js",
+    "stopping.js",
     "stream.js",
     "timeline.js",
     "words.js",
@@ -69,13 +73,18 @@ pub(crate) fn link(address: SocketAddr, token: &Token) -> String {
 }
 
 /// The answer to a request for one of the files, or `None` if it is for something else.
-pub(crate) fn serve(method: &Method, path: &str) -> Option<Response> {
-    if !matches!(*method, Method::GET | Method::HEAD) {
+pub(crate) fn serve<B>(request: &Request<B>) -> Option<Response> {
+    let path = request.uri().path();
+    if !matches!(*request.method(), Method::GET | Method::HEAD) {
         return None;
     }
+    let accepted = request.headers().get(ACCEPT);
+    let is_browser = accepted.is_some_and(|it| it.as_bytes().starts_with(b"text/html"));
+    // The page's own addresses are relative to its folder.
+    if path == "/console" || path == "/" && is_browser {
+        return Some(Redirect::temporary("console/").into_response());
+    }
     let name = match path.strip_prefix("/console")? {
-        // The page's own addresses are relative to its folder.
-        "" => return Some(Redirect::temporary("console/").into_response()),
         "/" => "index.html",
         rest => rest.strip_prefix('/')?,
     };

@@ -10,7 +10,7 @@ use tokio::sync::{broadcast, watch};
 use warning::Key;
 
 use crate::Service;
-use crate::reports::EventReport;
+use crate::reports::{EventReport, Heard};
 
 const KEPT: usize = 1024;
 
@@ -41,9 +41,9 @@ impl Feed {
         }))
     }
 
-    /// Reports what a receiver has decoded: a text, or else a primary notification.
-    pub fn heard(&self, key: Key, text: Option<&str>) {
-        self.add(EventReport::heard(key, text));
+    /// Reports what a receiver has decoded.
+    pub fn heard(&self, key: Key, heard: Heard) {
+        self.add(EventReport::heard(key, heard));
     }
 
     /// Passes the policy's events on, for as long as the future is polled.
@@ -116,7 +116,7 @@ mod tests {
         let message_id = MessageId::MONTHLY_TEST;
         serials
             .map(Serial)
-            .for_each(|serial| feed.heard(Key { message_id, serial }, None));
+            .for_each(|serial| feed.heard(Key { message_id, serial }, Heard::default()));
     }
 
     /// What the reader has without waiting.

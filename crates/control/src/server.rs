@@ -201,7 +201,7 @@ async fn converse(
         let admitted = header.is_some_and(|header| gate.token.is_in(header.as_bytes()));
         has_shown_token.fetch_or(admitted, Relaxed);
         request.extensions_mut().insert(peer);
-        let file = console::serve(request.method(), request.uri().path());
+        let file = console::serve(&request);
         let is_welcome = admitted || file.is_some();
         let routed = (admitted && file.is_none()).then(|| gate.routes.call(request));
         async move {

@@ -30,7 +30,7 @@ use phy::Complex32;
 
 pub use captured::hear_capture;
 pub use diagnosis::Diagnosis;
-pub use event::{Alert, Event};
+pub use event::{Alert, Event, Says};
 pub use loopback::{Trip, round_trip};
 pub use monitor::{Experiments, Options, Received};
 pub use scheduler::rrc::handset::PhoneSettings;

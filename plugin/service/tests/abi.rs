@@ -23,10 +23,7 @@ fn serve(cell: &Cell, folder: &Path) -> Result<(), (i32, String)> {
 }
 
 fn send(folder: &Path) {
-    let mode = Mode {
-        dry_run: false,
-        again: false,
-    };
+    let mode = Mode::default();
     let client = Client::find(folder).unwrap();
     client
         .send("a test", b"text = 'A test.'", &Default::default(), mode)

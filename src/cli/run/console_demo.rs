@@ -3,8 +3,9 @@
 use std::net::SocketAddr;
 
 use anyhow::{Context, Result};
+use control::reports::Heard;
 use control::{Feed, Server};
-use listen::{Event, Listener, Options};
+use listen::{Event, Listener, Options, Says};
 use phy::Complex32;
 use radio::Source;
 use serde_json::json;
@@ -81,7 +82,7 @@ impl Phone {
         while let count @ 1.. = source.read(&mut samples)? {
             for event in listener.push(&samples[..count])? {
                 if let Event::Heard(alert) = &event {
-                    feed.heard(alert.subject.key, alert.says.text());
+                    feed.heard(alert.subject.key, heard(&alert.says));
                 }
                 // The console goes on working when nobody reads the terminal's copy.
                 let _ = match (&event, self.json) {
@@ -92,5 +93,25 @@ impl Phone {
             }
         }
         Ok(())
+    }
+}
+
+fn heard(says: &Says) -> Heard {
+    match says.clone() {
+        Says::Primary { disaster, .. } => Heard {
+            warning_type: Some(disaster.to_owned()),
+            ..Heard::default()
+        },
+        Says::Text {
+            text,
+            language,
+            area,
+            ..
+        } => Heard {
+            text: Some(text),
+            language,
+            area,
+            warning_type: None,
+        },
     }
 }

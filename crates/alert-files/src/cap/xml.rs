@@ -90,8 +90,6 @@ struct Tree {
     open: Vec<(String, bool)>,
     building: Vec<Element>,
     elements: usize,
-    /// A DOCTYPE may name a file that declares entities.
-    has_doctype: bool,
     alert: Option<Element>,
 }
 
@@ -105,7 +103,7 @@ impl Tree {
             Event::GeneralRef(reference) => match resolve(&reference) {
                 Ok(character) => self.append(&character)?,
                 // As in "roads & bridges; trains", where a semicolon happens to follow.
-                Err(_) if !self.has_doctype && !reference.starts_with('#') => {
+                Err(_) if reference.contains(|c: char| !c.is_alphanumeric() && c != '#') => {
                     self.append_as_written(&format!("&{};", &*reference))?;
                 }
                 Err(problem) => return Err(problem),
@@ -115,7 +113,6 @@ impl Tree {
                     "the DOCTYPE declares an entity, and none is expanded: remove it".into(),
                 );
             }
-            Event::DocType(_) => self.has_doctype = true,
             _ => {}
         }
         Ok(())

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use policy::Event;
 use serde::Serialize;
 use utoipa::ToSchema;
-use warning::{Key, MessageId, Serial};
+use warning::{Area, Key, Language, MessageId, Serial};
 
 use super::{WarningReport, milliseconds, to_the_millisecond};
 use crate::Service;
@@ -61,10 +61,34 @@ pub(crate) struct EventReport {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     warning: Option<WarningReport>,
+    /// The identifier's name, in a `heard` event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    name: Option<String>,
+    #[serde(flatten)]
+    #[schema(inline)]
+    heard: Heard,
+}
+
+/// What a receiver has decoded: a text, or else a primary notification.
+#[derive(Debug, Default, Serialize, ToSchema)]
+pub struct Heard {
     /// What the receiver has decoded.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    text: Option<String>,
+    pub text: Option<String>,
+    /// Of that text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>, nullable = false)]
+    pub language: Option<Language>,
+    /// Of that text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub area: Option<Area>,
+    /// Of the primary notification that the receiver has decoded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub warning_type: Option<String>,
 }
 
 impl EventReport {
@@ -80,7 +104,8 @@ impl EventReport {
             source: None,
             reach_all_within_ms: None,
             warning: None,
-            text: None,
+            name: None,
+            heard: Heard::default(),
         }
     }
 
@@ -107,13 +132,16 @@ impl EventReport {
         }
     }
 
-    /// Without a text it is a primary notification.
-    pub(crate) fn heard(key: Key, text: Option<&str>) -> Self {
-        let part = text.map_or("the primary notification", |_| "the text");
+    pub(crate) fn heard(key: Key, heard: Heard) -> Self {
+        let part = heard
+            .text
+            .as_ref()
+            .map_or("the primary notification", |_| "the text");
         let Key { message_id, serial } = key;
         let message = format!("the receiver decoded {part} of warning {message_id} {serial}");
         Self {
-            text: text.map(String::from),
+            name: Some(message_id.name()),
+            heard,
             ..Self::plain(EventKind::Heard, Some(key), message)
         }
     }

@@ -17,6 +17,7 @@ use utoipa::ToSchema;
 pub use cell::{CellReport, CoreReport, Setting};
 pub(crate) use class::ClassList;
 pub(crate) use event::EventReport;
+pub use event::Heard;
 pub(crate) use timeline::Timeline;
 pub use warning::{Scheduled, SendReport, WarningList, WarningReport};
 

@@ -1,6 +1,6 @@
 //! The keys that new warnings get, and what becomes of one that is in use.
 
-use warning::{Key, Scope, Serial, Warning};
+use warning::{Key, Scope, Warning};
 
 use super::Deliberation;
 use crate::{Carrier, End, Entry, Offer, Record, Refusal, Selection, SerialChoice};
@@ -26,7 +26,7 @@ fn update_of(replaces: &Selection, new: &Warning, scope: Option<Scope>) -> Optio
     let flags = |key: Key| (key.serial.emergency_user_alert(), key.serial.popup());
     let is_same_message = scope.is_none_or(|scope| scope == Scope::of(old.serial))
         && (!new.is_etws() || flags(*old) == flags(new.key));
-    let serial = Serial(old.serial.0 & !0xf | old.serial.0.wrapping_add(1) & 0xf);
+    let serial = old.serial.next_update();
     is_same_message.then_some(Key { serial, ..*old })
 }
 
