@@ -1,5 +1,6 @@
 """srsENB with no UE: its widths and cells, its refusals, its S1 link and a crash."""
 
+import re
 import signal
 from pathlib import Path
 
@@ -86,6 +87,17 @@ class Cells(Testbed):
         self.assertEqual(len(self.events("mme", "restart")), 1)
         self.assertEqual(self.events("mme", "error"), [])
 
+    def test_the_time_per_tti_is_printed(self):
+        # Nothing decodes the downlink here, so that little else disturbs the caches.
+        self.start_enb(25)
+        self.warncast("send", f"--text={LONGEST}")
+        self.drain(2000)
+        self.wait_on_air(30_000)
+        self.assertEqual(self.stop("enb"), 0)
+        times = re.findall(r"\nwarncast: time .*, over \d{5,} TTIs: .*", self.log("enb"))
+        self.assertEqual(len(times), 2)
+        print(*times)
+
     def test_warnings_come_back_after_kill_9(self):
         self.start_enb(6)
         sent = self.warncast("send", "--text=It comes back.")["warnings"][0]
@@ -103,11 +115,11 @@ for width in RATES:
 
 
 class Start(Testbed):
-    def refuses(self, words, *flags):
-        self.assertEqual(self.launch_enb(6, *flags).wait(PATIENCE_S), 255)
+    def refuses(self, words, *flags, prb=6):
+        self.assertEqual(self.launch_enb(prb, *flags).wait(PATIENCE_S), 255)
         del self.processes["enb"]
         self.assertRegex(self.log("enb"), f"warncast: srsENB cannot start: .*{words}")
-        self.assertNotIn("eNodeB started", self.log("enb"))
+        self.assertNotRegex(self.log("enb"), "RF device|eNodeB started")
 
     def test_without_the_variable_it_is_stock(self):
         del self.environment["WARNCAST_STATE"]
@@ -128,6 +140,12 @@ class Start(Testbed):
             "sib.conf", r"\Z", "sib10 = { message_id = 4355; serial_num = 1; warning_type = 0; };"
         )
         self.refuses("sib.conf schedules SIB10")
+
+    def test_nr_cells_alone(self):
+        cell = "rf_port = 0; cell_id = 1; tac = 7; pci = 500; root_seq_idx = 204;"
+        lists = f"cell_list = (); nr_cell_list = ({{ {cell} dl_arfcn = 368500; band = 3; }});"
+        self.edit("rr.conf", r"^cell_list =(.|\n)*", lists)
+        self.refuses("no LTE cell", prb=50)
 
     def test_a_real_network_needs_a_licence(self):
         self.refuses("licensed_plmn", "--enb.mcc=262")

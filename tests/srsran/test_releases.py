@@ -23,7 +23,7 @@ class Releases(Testbed):
         git = ["git", "-C", "tree"]
         commit = self.run_to_end("git", "-C", SOURCE, "rev-parse", revision).strip()
         self.run_to_end("git", "clone", "--shared", "--no-checkout", SOURCE, "tree")
-        self.run_to_end(*git, "sparse-checkout", "set", "lib/include", "srsenb", "srsgnb")
+        self.run_to_end(*git, "sparse-checkout", "set", "lib/include", "srsenb", "srsgnb", "srsue")
         self.run_to_end(*git, "checkout", commit)
 
         self.assertEqual(self.attach("--check")["state"], "stock")
@@ -37,7 +37,7 @@ class Releases(Testbed):
         self.assertEqual(removed, ["0"] * 5)
 
         # srsRAN builds with -Wall -Werror. Its own headers are not ours to judge.
-        flags = ["-std=c++14", "-fsyntax-only", "-Wall", "-Wno-reorder", "-Wno-unused-variable"]
+        flags = ["-std=c++14", "-c", "-Wall", "-Wno-reorder", "-Wno-unused-variable"]
         folders = ["-Itree", "-isystem", "tree/lib/include", f"-I{BUILD}/lib/include"]
         said = self.run_to_end("sh", "-c", '"$@" 2>&1', "sh", "c++", *flags, *folders, *sources)
         self.assertNotRegex(said, r"hdr/warncast/\S+ warning")

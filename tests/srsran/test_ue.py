@@ -7,7 +7,7 @@ import signal
 import time
 
 from test_enb import LONGEST
-from testbed import CORE_ADDRESS, HERE, IN_UE, Testbed
+from testbed import CORE_ADDRESS, HERE, IN_UE, PATIENCE_S, PROGRAM, Testbed
 
 SECONDS = int(os.environ.get("WARNCAST_SRSRAN_SECONDS", "600"))
 EXAMPLE = (HERE / "../../configs/warnings/cap-test.xml").read_text()
@@ -27,7 +27,15 @@ class Attached(Testbed):
         """TCP fills the downlink however fast the cell's clock runs."""
         self.start("server", "iperf3", "--server", f"--bind={CORE_ADDRESS}", "--forceflush")
         self.prints("server", "listening")
-        self.start("client", *IN_UE, "iperf3", f"--client={CORE_ADDRESS}", "--reverse", "--time=0")
+        self.start(
+            "client",
+            *IN_UE,
+            "iperf3",
+            f"--client={CORE_ADDRESS}",
+            "--reverse",
+            "--parallel=8",
+            "--time=0",
+        )
 
     def received(self):
         """The octets that the UE has had, and the air time."""
@@ -62,14 +70,20 @@ class Attached(Testbed):
         )
 
     def from_the_console(self, name):
-        def key(warning):
-            return f"{warning['message_id']}/{warning['serial']}"
+        link = self.run_to_end(PROGRAM, "console", "--state=cell").strip()
+        operator = self.start("browser", "node", HERE / "../../console/tests/operator.js", link)
+
+        def click(command):
+            os.write(operator.stdin.fileno(), f"{command}\n".encode())
+            self.prints("browser", f"done: {command}")
+            return True
 
         def send(text, replaced):
-            query = f"?replace={key(replaced)}" if replaced else ""
-            return self.request("POST", f"warnings{query}", {"text": text})["warnings"][0]
+            return click(f"replace {text}" if replaced else f"send {text}")
 
-        self.cycle(send, lambda it: self.request("DELETE", f"warnings/{key(it)}"), name)
+        self.cycle(send, lambda _: click("cancel"), name)
+        operator.stdin.close()
+        self.assertEqual(operator.wait(PATIENCE_S), 0, self.log("browser"))
 
     def from_cap(self, name):
         def send(text, replaced, kind=None):

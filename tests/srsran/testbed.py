@@ -10,7 +10,6 @@ import sys
 import tempfile
 import time
 import unittest
-import urllib.request
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -141,7 +140,7 @@ class Testbed(unittest.TestCase):
         self.prints(name, '"network"')
 
     def drain(self, port):
-        """Takes a second port's samples, without which srsENB would stand still."""
+        """Takes a port's samples, without which srsENB would stand still."""
         script = "import zmq\ns = zmq.Context().socket(zmq.REQ)\n"
         script += f"s.connect('tcp://127.0.0.1:{port}')\nwhile True: s.send(b'1'); s.recv()"
         self.start("drain", sys.executable, "-c", script)
@@ -182,17 +181,6 @@ class Testbed(unittest.TestCase):
 
     def on_air(self, state="cell"):
         return [warning["text"] for warning in self.warncast("list", state=state)["warnings"]]
-
-    def request(self, method, route, body=None):
-        """Asks the API as the console's page does."""
-        address, token = self.log("cell/address").strip(), self.log("cell/token").strip()
-        headers = {"Authorization": f"Bearer {token}"}
-        data = body and json.dumps(body).encode()
-        request = urllib.request.Request(
-            f"http://{address}/v1/{route}", data, headers, method=method
-        )
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
-            return json.load(response)
 
     def events(self, name, *kinds):
         lines = self.log(name).split("\n")[:-1]
