@@ -308,7 +308,20 @@ fn an_mme_is_answered_on_the_hosts_link_under_the_address_sanitizer() {
 
 #[test]
 fn an_mme_is_answered_on_the_hosts_link_under_the_thread_sanitizer() {
-    serve_an_mme(&compile("host", "thread"));
+    let (program, lab) = (compile("host", "thread"), Lab::new());
+    serve_an_mme(&program);
+
+    // The sanitizer's options must leave it able to see a race in the adapter.
+    let mut host = Host::start(&lab, &program, &[SIB1]);
+    lab.run(&["send", "--state=cell", "--text=A test."]);
+    host.tell("race 1");
+    let _ = writeln!(host.process.0.stdin.take().unwrap(), "run 600");
+    assert!(!host.process.0.wait().unwrap().success());
+    assert!(
+        host.log().contains("ThreadSanitizer: data race"),
+        "{}",
+        host.log()
+    );
 }
 
 #[test]

@@ -8,6 +8,7 @@
 //   run TTIS   sends this many TTIs at once, and writes each cell's blocks to air1, air2...
 //   jam N      from now on, one reservation in N finds no room
 //   sib1 SIB1  changes the first cell's SIB1
+//   race 1     the first cell's workers no longer take turns, which the thread sanitizer must report
 
 #include <poll.h>
 #include <sched.h>
@@ -17,11 +18,11 @@
 #include <unistd.h>
 
 #include <fstream>
-#include <future>
 #include <iomanip>
 #include <iostream>
 #include <mutex>
 #include <sstream>
+#include <thread>
 
 #include "lte.hpp"
 
@@ -68,13 +69,19 @@ public:
 
   void change_sib1(const Octets &sib1) { cell_.watch_sib1(sib1.data(), sib1.size()); }
 
-  // The workers reach the scheduler in any order, and then encode side by side.
+  void race() { is_racing_ = true; }
+
+  // The workers reach the scheduler in any order, and then encode side by side. std::async would
+  // run them inside pthread_once(), where our options make the thread sanitizer look away.
   void run(uint32_t first, uint32_t jam) {
-    std::vector<std::future<std::string>> workers;
-    for (uint32_t time = first; time < first + ttis_in_flight; ++time)
-      workers.push_back(std::async(std::launch::async, [=] { return work(time, jam); }));
-    for (auto &worker : workers)
-      air_ << worker.get() << std::flush;
+    std::array<std::thread, ttis_in_flight> workers;
+    std::array<std::string, ttis_in_flight> lines;
+    for (uint32_t index = 0; index < ttis_in_flight; ++index)
+      workers[index] = std::thread([&, index] { lines[index] = work(first + index, jam); });
+    for (uint32_t index = 0; index < ttis_in_flight; ++index) {
+      workers[index].join();
+      air_ << lines[index] << std::flush;
+    }
   }
 
 private:
@@ -87,7 +94,9 @@ private:
 
   std::string work(uint32_t time, uint32_t jam) {
     {
-      const std::lock_guard<std::mutex> lock(scheduler_);
+      std::unique_lock<std::mutex> lock(scheduler_, std::defer_lock);
+      if (!is_racing_)
+        lock.lock();
       Mac mac{time, jam};
       cell_.reserve(time % hyperframe, mac);
     }
@@ -110,6 +119,7 @@ private:
   LteCell cell_;
   std::ofstream air_;
   std::mutex scheduler_;
+  bool is_racing_ = false;
   std::array<Octets, LteCell::soft_buffers> soft_buffers_;
 };
 
@@ -184,6 +194,8 @@ void run(const std::vector<std::string> &arguments) {
   for (std::string command, value; std::cin >> command >> value; std::cout << "done" << std::endl) {
     if (command == "sib1")
       cells[0]->change_sib1(from_hex(value));
+    if (command == "race")
+      cells[0]->race();
     if (command == "jam")
       jam = static_cast<uint32_t>(std::stoul(value));
     const size_t end = command == "run" ? time + std::stoul(value) : time;
