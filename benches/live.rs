@@ -27,7 +27,9 @@ use anyhow::{Context, Result, ensure};
 use common::{Lab, wait_for};
 use hdrhistogram::Histogram;
 use live_cell::{Cell, path_of};
-use radio::{Role, Tuning};
+use radio::{Role, Tuning, sleep_until};
+use simulate::benchmark::tick_while;
+use simulate::latency::Stopwatch;
 
 const LEAD_MS: u64 = 4;
 /// 80 ms until SIB1 can change, the lead, and the 10 ms between paging occasions with nb = T.
@@ -71,7 +73,14 @@ fn main() -> Result<()> {
         pin: Vec::from_iter(pin.then_some(0)),
         lock_memory: false,
     };
-    let timer = thread::spawn(move || timer_loop(duration, &tuning));
+    let timer = thread::spawn(move || {
+        tuning.enter(Role::Sink);
+        let start = Instant::now();
+        tick_while(
+            || start.elapsed() < duration,
+            Duration::from_millis(LEAD_MS),
+        )
+    });
     let load = send_and_cancel(&cell, duration)?;
     let after = cell.api.metrics();
     let oversleeps = timer.join().unwrap();
@@ -104,18 +113,6 @@ fn enter_fifo() -> bool {
         parameters.sched_priority = FIFO_PRIORITY.into();
         libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_FIFO, &parameters) == 0
     }
-}
-
-/// By how many ms a thread that does nothing else oversleeps each 1 ms tick.
-fn timer_loop(duration: Duration, tuning: &Tuning) -> Vec<f64> {
-    tuning.enter(Role::Sink);
-    let start = Instant::now();
-    let tick = |ms| {
-        let due = start + Duration::from_millis(ms);
-        sleep_until(due);
-        milliseconds(due.elapsed())
-    };
-    (1..=duration.as_millis() as u64).map(tick).collect()
 }
 
 #[derive(Default)]
@@ -169,7 +166,7 @@ fn resident_kib(cell: &Cell) -> Result<u64> {
         .parse()?)
 }
 
-fn print_timing(metrics: &[(String, f64)], oversleeps: Vec<f64>) {
+fn print_timing(metrics: &[(String, f64)], (delays, misses): (Stopwatch, u64)) {
     let total = |name: &str| {
         let name = format!("warncast_{name}_total");
         metrics.iter().find(|(other, _)| *other == name).unwrap().1
@@ -179,12 +176,8 @@ fn print_timing(metrics: &[(String, f64)], oversleeps: Vec<f64>) {
         total("late_subframes"),
         total("subframes")
     );
-    let misses = oversleeps.iter().filter(|&&ms| ms > LEAD_MS as f64).count();
-    println!(
-        "timer loop's misses    {misses} of {} ticks came more than the lead late",
-        oversleeps.len()
-    );
-    println!("timer loop's delay, ms {}", percentiles(oversleeps));
+    println!("timer loop's misses    {misses} ticks came more than the lead late");
+    println!("timer loop's delay     {:.0?}", delays.percentiles());
 
     let slack = buckets(metrics, "slack_seconds");
     let floors = [50.0, 1.0, 0.1, 0.01, 0.0].map(|percent| {
@@ -265,10 +258,6 @@ fn percentiles(times_ms: Vec<f64>) -> String {
     shares
         .map(|(label, share)| format!("{label} {:.2}", at(share)))
         .join("  ")
-}
-
-fn sleep_until(time: Instant) {
-    thread::sleep(time.saturating_duration_since(Instant::now()));
 }
 
 fn milliseconds(time: Duration) -> f64 {

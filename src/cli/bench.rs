@@ -1,16 +1,18 @@
 //! `warncast bench`.
 
-use anyhow::{Result, ensure};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
 use lte::config::DuplexMode;
 use phy::{Bandwidth, Vectors};
 use radio::pipeline::Rendering;
-use simulate::report::Table;
-use warning::values::Choice;
+use warning::values::{self, Choice};
 
-use super::flags::{CellFlags, PagingFlags};
+use super::flags::{CellFlags, PagingFlags, TimingFlags, TuningFlags};
 use super::output;
-use cell::CellFile;
-use simulate::benchmark::{self, Figures};
+use cell::{CellFile, Files};
+use simulate::benchmark::{self, Earlier};
 
 #[derive(clap::Args)]
 #[command(mut_arg("config", |flag| flag.help("The cell file [default: the default cell, in LTE at 100 PRB]")))]
@@ -33,9 +35,23 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", default_value_t = 50_000)]
     #[arg(value_parser = clap::value_parser!(u32).range(100..=1_000_000))]
     subframes: u32,
+    /// Run the cell's real threads against the clock for this long, and say which --lead it needs
+    #[arg(long, value_name = "TIME", value_parser = values::time)]
+    #[arg(conflicts_with_all = ["format", "vectors", "subframes", "compare"])]
+    live: Option<Duration>,
+    /// With --live: how long before its air time a subframe is scheduled [default: 4ms]
+    #[arg(long, value_name = "TIME", value_parser = values::time, requires = "live")]
+    lead: Option<Duration>,
+    /// Show each change from the figures that an earlier `bench --json` has printed
+    #[arg(long, value_name = "OLD.json")]
+    compare: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    timing: TimingFlags,
+    #[command(flatten)]
+    tuning: TuningFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -85,72 +101,26 @@ pub(crate) fn run(args: Args) -> Result<()> {
         Limit::Scalar => Vectors::Scalar,
     };
     let (file, subframes) = (args.cell_file()?, args.subframes as usize);
+    let inputs = Files::of_cell(&file).reads("the earlier figures", &args.compare);
+    let (outputs, tuning) = (args.timing.outputs(inputs)?, args.tuning.options());
+    if let Some(time) = args.live {
+        ensure!(time.as_millis() > 0, "--live must be at least 1ms");
+        let stop = radio::stop_on_signals();
+        let figures = benchmark::measure_live(&file, (time, args.lead), tuning, outputs, stop)?;
+        return Ok(output::either(&figures, args.json)?);
+    }
+    let read = |path: &PathBuf| {
+        Earlier::parse(&alert_files::read_text(path)?)
+            .with_context(|| format!("--compare {path:?}"))
+    };
+    let earlier = args.compare.as_ref().map(read).transpose()?;
     let rendering = Rendering {
         shaping: file.radio.shaping,
         ci16: args.format == Format::Ci16,
         vectors,
         ..Rendering::default()
     };
-    let figures =
-        cell::either!(file.cell.open()?, cell => benchmark::measure(&cell, rendering, subframes))?;
-    match args.json {
-        true => output::json(&figures)?,
-        false => print(&figures)?,
-    }
-    Ok(())
-}
-
-fn print(figures: &Figures) -> std::io::Result<()> {
-    let unit = if figures.rat == "nr" {
-        "slot"
-    } else {
-        "subframe"
-    };
-    output::line(format_args!(
-        "{}, {} PRB, {}, {}, {}, with {} code: µs a {unit}, over {} {unit}s.\n",
-        figures.rat.to_uppercase(),
-        figures.prb,
-        figures.duplex.to_uppercase(),
-        if figures.ports == 1 {
-            "one port"
-        } else {
-            "two ports"
-        },
-        figures.format,
-        figures.instructions,
-        figures.subframes
-    ))?;
-    let mut table = Table::new([
-        "workload",
-        "mean",
-        "p50",
-        "p99",
-        "p99.9",
-        "max",
-        "mean / ifft14",
-        "cached",
-    ]);
-    for (name, times) in [
-        ("warning_mix", &figures.warning_mix),
-        ("warning_mix_copied", &figures.warning_mix_copied),
-        ("cold", &figures.cold),
-        ("cold_copied", &figures.cold_copied),
-    ] {
-        table.row([
-            name.to_owned(),
-            format!("{:.2}", times.mean_us),
-            format!("{:.2}", times.p50_us),
-            format!("{:.2}", times.p99_us),
-            format!("{:.2}", times.p999_us),
-            format!("{:.0}", times.max_us),
-            format!("{:.3}", times.mean_us / figures.ifft14_us),
-            format!("{:.0} %", 100.0 * times.cached_share),
-        ]);
-    }
-    output::line(table)?;
-    output::line(format_args!(
-        "\nifft14 takes {:.1} µs. A {unit} takes {:.1} µs to copy, and {:.0} µs to write to a file.",
-        figures.ifft14_us, figures.copy_us, figures.file_us
-    ))?;
-    output::line("The receiver has decoded each workload's samples.")
+    let mut figures = cell::either!(file.cell.open()?, cell => benchmark::measure(&cell, rendering, subframes, &tuning, outputs))?;
+    figures.comparison = earlier.map(|it| it.compare(&figures)).transpose()?;
+    Ok(output::either(&figures, args.json)?)
 }

@@ -22,6 +22,14 @@ pub(crate) fn json(value: &impl Serialize) -> io::Result<()> {
     line(safe)
 }
 
+/// Prints a report as JSON, or else in words.
+pub(crate) fn either(report: &(impl Serialize + Display), as_json: bool) -> io::Result<()> {
+    match as_json {
+        true => json(report),
+        false => line(report),
+    }
+}
+
 /// Ends the program if it is still writing after a few seconds: a cell that has been told to stop
 /// must not wait for a reader that takes nothing.
 pub(super) fn give_up_if_unread() -> io::Result<()> {

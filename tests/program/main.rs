@@ -14,6 +14,7 @@ mod hosted;
 mod import;
 mod import_ocudu;
 mod keygen;
+mod latency;
 mod listen;
 mod listen_captures;
 mod listen_files;

@@ -13,7 +13,7 @@ use control::{Description, Error, Server, Service};
 use core_network::{Address, Identity, Link};
 use jiff::Timestamp;
 use policy::{Request, Selection, Timeline};
-use radio::pipeline::{Parts, Pipeline};
+use radio::pipeline::{Parts, Pipeline, TtiObserver};
 use radio::{Setup, Signal, SinkKind, SinkOptions, Source};
 use scheduler::{Metrics, Technology};
 use tracing::{error, info, warn};
@@ -32,6 +32,8 @@ pub struct LiveOptions {
     /// How much signal to make. By default the cell runs until it is stopped.
     pub duration: Option<Duration>,
     pub pcap: Option<PathBuf>,
+    /// It is given the times of every subframe or slot.
+    pub observer: Option<TtiObserver>,
     /// The state folder. A cell that has one serves the API and the console.
     pub state: Option<PathBuf>,
     /// Where the API listens, if not on a free port on loopback.
@@ -110,6 +112,7 @@ impl LiveCell {
             commands,
             setup: &setup,
             capture: options.pcap.as_deref(),
+            observer: options.observer,
             subframes: subframes.unwrap_or(u64::MAX),
             stop: options.stop,
         })?;
@@ -185,6 +188,15 @@ impl LiveCell {
     /// The settings that the API and the console show.
     pub fn description(&self) -> &Description {
         &self.description
+    }
+
+    pub fn signal(&self) -> Signal {
+        self.signal
+    }
+
+    /// They go on counting until the cell has stopped.
+    pub fn metrics(&self) -> Arc<Metrics> {
+        Arc::clone(&self.metrics)
     }
 
     /// Takes requests, and has the metrics and the air time.

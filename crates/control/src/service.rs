@@ -320,7 +320,8 @@ impl Shared {
         };
         let (mut replies, mut refusals) = (Vec::new(), Vec::new());
         for (source, answer) in answers {
-            if let Err(error) = replies.push_mut(reply(answer)) {
+            replies.push(reply(answer));
+            if let Some(Err(error)) = replies.last() {
                 let reason = error.to_string();
                 refusals.push(Event::Refused { source, reason });
             }

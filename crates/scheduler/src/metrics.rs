@@ -83,6 +83,8 @@ pub struct Metrics {
     pub lost_subframes: Gauge,
     /// Blocks that a host has reported as not sent.
     pub blocks_without_room: Gauge,
+    /// TTIs whose times found the ring to `--trace` full.
+    pub untraced: Gauge,
     /// Subframes between the scheduler and the PHY.
     pub plan_ring_fill: Gauge,
     /// Subframes between the PHY and the sink.
@@ -121,6 +123,7 @@ impl Metrics {
             underflows: Gauge::default(),
             lost_subframes: Gauge::default(),
             blocks_without_room: Gauge::default(),
+            untraced: Gauge::default(),
             plan_ring_fill: Gauge::default(),
             sample_ring_fill: Gauge::default(),
             ring_capacity,

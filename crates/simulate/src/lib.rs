@@ -4,6 +4,7 @@ pub mod benchmark;
 pub mod cell;
 pub mod duplicates;
 pub mod geran;
+pub mod latency;
 pub mod paging_blocks;
 pub mod plan;
 pub mod report;

@@ -5,13 +5,15 @@ mod control;
 mod core_network;
 mod message;
 mod radio;
+mod timing;
 mod warning;
 
 pub(crate) use cell::{CellFlags, PagingFlags, sweep};
 pub(crate) use control::{ControlFlags, parse_address};
 pub(crate) use core_network::CoreFlags;
 pub(crate) use message::{Given, MessageFlags, TimedFile, read_warning_file};
-pub(crate) use radio::{SinkFlags, SourceFlags};
+pub(crate) use radio::{SinkFlags, SourceFlags, TuningFlags};
+pub(crate) use timing::TimingFlags;
 pub(crate) use warning::WarningFlags;
 
 /// Gives the values of a library's enum their names and help on the command line.

@@ -41,7 +41,7 @@ pub(in crate::cli) fn run(
         .zip(cell.server())
         .context("the cell has no console")?;
     Phone { identity, json }.start(samples, server)?;
-    super::run_to_the_end(cell, None, json)
+    super::run_to_the_end(cell, None, None, json)
 }
 
 impl Phone {

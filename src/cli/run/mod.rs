@@ -9,11 +9,13 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use cell::{CellFile, Files, LiveCell, LiveOptions, Rat};
+use simulate::latency::Recorder;
 use tracing::warn;
 use warning::values;
 
 use crate::cli::flags::{
     CellFlags, ControlFlags, CoreFlags, Given, MessageFlags, PagingFlags, SinkFlags, TimedFile,
+    TimingFlags,
 };
 use crate::cli::output;
 use progress::Progress;
@@ -50,6 +52,9 @@ pub(crate) struct Args {
     json: bool,
 
     #[command(flatten)]
+    timing: TimingFlags,
+
+    #[command(flatten)]
     warning: MessageFlags,
 
     #[command(flatten)]
@@ -74,7 +79,7 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
         args.core.amf.is_none() || file.cell.rat() == Rat::Nr,
         "--amf is for an NR cell: an LTE cell speaks S1AP, so use --mme"
     );
-    let options = LiveOptions {
+    let mut options = LiveOptions {
         sink: args.sink.options(),
         duration: args.duration,
         pcap: args.pcap,
@@ -84,16 +89,18 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
         timeline: given.iter().map(Given::timed).collect(),
         ..LiveOptions::default()
     };
-    Files::of_live_cell(&file, &options)
-        .reads("a warning", args.send.iter().map(|file| &file.path))
-        .check()?;
+    let files = Files::of_live_cell(&file, &options);
+    let files = files.reads("a warning", args.send.iter().map(|file| &file.path));
+    let outputs = args.timing.outputs(files)?;
+    let recorder = outputs.is_any().then(|| Recorder::new(outputs));
+    options.observer = recorder.as_ref().map(Recorder::observer);
     let is_endless_file =
         args.duration.is_none() && options.sink.output.is_some() && !options.sink.realtime;
     let cell = start(&file, options)?;
     if is_endless_file {
         warn!("with no --duration and no --realtime, the file grows fast until you press Ctrl-C");
     }
-    run_to_the_end(cell, args.duration, args.json)
+    run_to_the_end(cell, args.duration, recorder, args.json)
 }
 
 /// Starts a cell that the process's signals stop.
@@ -103,7 +110,14 @@ fn start(file: &CellFile, options: LiveOptions) -> Result<LiveCell> {
     LiveCell::start(file, LiveOptions { stop, ..options })
 }
 
-fn run_to_the_end(cell: LiveCell, duration: Option<Duration>, json: bool) -> Result<()> {
+fn run_to_the_end(
+    cell: LiveCell,
+    duration: Option<Duration>,
+    recorder: Option<Recorder>,
+    json: bool,
+) -> Result<()> {
+    let (signal, metrics) = (cell.signal(), cell.metrics());
+    (recorder.iter()).try_for_each(|recorder| recorder.begin(metrics.lead))?;
     let refused = thread::scope(|scope| {
         let player = thread::Builder::new().name("player".into());
         let player = player.spawn_scoped(scope, || cell.play())?;
@@ -116,11 +130,19 @@ fn run_to_the_end(cell: LiveCell, duration: Option<Duration>, json: bool) -> Res
             .map_err(|_| anyhow::anyhow!("the player's thread has crashed"))
     })?;
     let summary = cell.stop()?;
+    let latency = recorder
+        .map(|it| it.finish(&signal, &metrics))
+        .transpose()?;
     super::log::flush();
     output::give_up_if_unread()?;
-    match json {
-        true => output::json(&summary)?,
-        false => output::line(summary)?,
+    match (latency, json) {
+        (None, _) => output::either(&summary, json)?,
+        (Some(latency), false) => output::line(format_args!("{summary}\n\n{latency}"))?,
+        (Some(latency), true) => {
+            let mut both = serde_json::json!(summary);
+            both["latency"] = serde_json::json!(latency);
+            output::json(&both)?;
+        }
     }
     ensure!(refused == 0, "the cell refused {refused} of the warnings");
     Ok(())

@@ -45,9 +45,8 @@ impl<C: Carrier> Deliberation<'_, C> {
         keys.extend(self.policy.stored().map(Entry::key));
         let tagged = self.recent_etws();
         let mut serials = self.policy.history.serials.clone();
-        let mut warnings = Vec::new();
-        for offer in offers {
-            let warning = warnings.push_mut(offer.warning.clone());
+        let mut warnings = Vec::from_iter(offers.iter().map(|offer| offer.warning.clone()));
+        for (warning, offer) in warnings.iter_mut().zip(offers) {
             if let SerialChoice::Pick(scope) = offer.serial {
                 let is_taken =
                     |key| keys.contains(&key) || tagged.iter().any(|&old| self.hides(old, key));

@@ -6,6 +6,7 @@ mod ring;
 mod stages;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod watchdog;
 
 use std::any::Any;
@@ -21,6 +22,7 @@ use scheduler::{BlockCounts, CommandQueue, Metrics};
 
 use self::phy::Captured;
 pub use self::phy::{Phy, Rendering};
+pub use self::timing::{Carried, Lap, TtiObserver, TtiTimes};
 use crate::capture::Pcap;
 use crate::{Role, Setup, system};
 use handover::Handover;
@@ -30,6 +32,8 @@ use watchdog::{Faults, Notice, Watchdog};
 
 /// Several seconds of blocks, so that a slow disk under the capture file loses none.
 const CAPTURE_RING: usize = 4096;
+/// Eight seconds of TTIs, or four of NR's short slots.
+const TRACE_RING: usize = 8192;
 /// More than the sink can report between two ticks: its memory of 256, and the rings' contents.
 const LOSS_RING: usize = 2048;
 /// How often the watchdog looks, and a waiting thread checks the stop flag.
@@ -44,6 +48,7 @@ pub struct Parts<'a, T: Phy> {
     pub setup: &'a Setup,
     /// The capture file, which is not touched unless the sink opens.
     pub capture: Option<&'a Path>,
+    pub observer: Option<TtiObserver>,
     /// How many subframes to make.
     pub subframes: u64,
     pub stop: Arc<AtomicBool>,
@@ -54,6 +59,7 @@ struct Stages<T: Phy> {
     phy: PhyStage<T>,
     sink: SinkStage<T>,
     capture: Option<CaptureStage<T>>,
+    trace: Option<(Reader<TtiTimes>, TtiObserver)>,
     handover: Handover<T>,
 }
 
@@ -74,6 +80,8 @@ impl<T: Phy> Stages<T> {
         let (retired_in, retired_out) = ring(2, false);
         let capture_ring = parts.capture.is_some().then(|| ring(CAPTURE_RING, false));
         let (capture_in, capture_out) = capture_ring.unzip();
+        let trace_ring = parts.observer.is_some().then(|| ring(TRACE_RING, false));
+        let (trace_in, trace_out) = trace_ring.unzip();
         let pacer = setup.pacer(Arc::clone(&parts.stop));
         Ok(Self {
             scheduler: SchedulerStage {
@@ -106,6 +114,7 @@ impl<T: Phy> Stages<T> {
                 context: crate::Context::new(pacer),
                 samples: samples_out,
                 losses: losses_in,
+                trace: trace_in,
                 metrics,
             },
             capture: pcap.zip(capture_out).map(|(pcap, slots)| CaptureStage {
@@ -113,6 +122,7 @@ impl<T: Phy> Stages<T> {
                 pcap,
                 slots,
             }),
+            trace: trace_out.zip(parts.observer),
             handover: Handover {
                 rendering,
                 slots_per_subframe,
@@ -132,7 +142,7 @@ pub struct Pipeline {
     hurry: Option<Arc<AtomicBool>>,
     /// It gives the blocks that were planned, and how many subframes the capture lacks.
     scheduler: Option<JoinHandle<(BlockCounts, u64)>>,
-    /// The PHY, the sink, the capture writer and the watchdog.
+    /// The PHY, the sink, the writers of the capture and the trace, and the watchdog.
     workers: Vec<JoinHandle<anyhow::Result<()>>>,
     /// The [`Handover`] of its technology.
     handover: Mutex<Box<dyn Any + Send>>,
@@ -183,6 +193,7 @@ impl Pipeline {
             mut phy,
             mut sink,
             capture,
+            trace,
             handover,
         } = Stages::new(parts)?;
         let (sink_is_alive, sink_has_ended) = crossbeam_channel::bounded(0);
@@ -201,6 +212,13 @@ impl Pipeline {
                 capture
                     .run()
                     .inspect_err(|_| stop.store(true, Ordering::Relaxed))
+            })?);
+        }
+        if let Some((mut rows, mut observe)) = trace {
+            workers.push(spawn("trace", move || {
+                rows.attach();
+                std::iter::from_fn(|| rows.pop()).for_each(|times| observe(&times));
+                Ok(())
             })?);
         }
         let (sink_tuning, phy_tuning) = (tuning.clone(), tuning.clone());

@@ -3,7 +3,7 @@
 use std::mem::swap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use arrayvec::ArrayVec;
 use scheduler::{BlockCounts, CommandQueue, Metrics, Scheduler, Technology};
@@ -11,6 +11,7 @@ use scheduler::{BlockCounts, CommandQueue, Metrics, Scheduler, Technology};
 use super::handover::Successor;
 use super::phy::{Captured, Phy};
 use super::ring::{Reader, Sleeper, Writer, nap};
+use super::timing::{Lap, TtiTimes};
 use crate::{Context, Pacer, Samples, Sink};
 
 /// The one or two slots of a subframe. They cross the rings together, so that the pacing, the
@@ -28,9 +29,21 @@ pub(super) struct Pause {
 /// A subframe on its way to the PHY.
 pub(super) struct Planned<T: Phy> {
     pub slots: Slots<T::Slot>,
-    pub time_spent: Duration,
+    pub timing: Timing,
     /// The cell that begins with this subframe.
     pub successor: Option<Box<Successor<T>>>,
+}
+
+/// A subframe on its way to the sink.
+pub(super) struct Rendered<T: Phy> {
+    pub slots: Slots<T::Samples>,
+    pub timing: Timing,
+}
+
+/// What each stage has measured of a subframe, and a lap that runs on through the rings.
+pub(super) struct Timing {
+    slots: Slots<TtiTimes>,
+    lap: Lap,
 }
 
 pub(super) struct SchedulerStage<T: Phy> {
@@ -63,7 +76,10 @@ impl<T: Phy> SchedulerStage<T> {
             if !self.wait_for_turn(index) {
                 break;
             }
-            let started = Instant::now();
+            let mut timing = Timing {
+                slots: Slots::new(),
+                lap: Lap::start(),
+            };
             let first = self.metrics.first_subframe.get();
             let per_subframe = self.slots_per_subframe;
             let slots_of =
@@ -81,22 +97,28 @@ impl<T: Phy> SchedulerStage<T> {
             let mut slots = Slots::new();
             for time in slots_of(index) {
                 let plan = self.scheduler.tick(time);
+                let mut times = TtiTimes {
+                    tti: time - first * per_subframe,
+                    ..TtiTimes::default()
+                };
                 for sent in T::Timetable::transmissions(plan) {
                     self.blocks.count(sent.carries);
+                    times.carried.add(sent.carries);
                     self.metrics.trace.record(first + index, sent.carries);
                 }
                 let slot = self.phy.slot(plan);
                 if let Some(capture) = self.capture.as_mut().filter(|_| T::is_captured(&slot)) {
-                    let at = (time - first * per_subframe) * 1000 / per_subframe;
+                    let at = times.tti * 1000 / per_subframe;
                     let (at, slot) = (Duration::from_micros(at), slot.clone());
                     self.not_captured += u64::from(!capture.push(Captured { at, slot }));
                 }
                 slots.push(slot);
+                times.schedule_ns = timing.lap.split();
+                timing.slots.push(times);
             }
-            let time_spent = started.elapsed();
             self.plans.push(Planned {
                 slots,
-                time_spent,
+                timing,
                 successor,
             });
             self.metrics.clock.set(first + index + 1);
@@ -127,7 +149,7 @@ pub(super) struct PhyStage<T: Phy> {
     pub transmitter: T::Transmitter,
     pub retired: Writer<Box<Successor<T>>>,
     pub plans: Reader<Planned<T>>,
-    pub samples: Writer<Slots<T::Samples>>,
+    pub samples: Writer<Rendered<T>>,
     pub metrics: Arc<Metrics>,
 }
 
@@ -143,20 +165,20 @@ impl<T: Phy> PhyStage<T> {
                 let Some(planned) = self.plans.pop() else {
                     break;
                 };
-                let started = Instant::now();
+                let mut timing = planned.timing;
+                let (waited_ns, mut work_ns) = (timing.lap.split(), 0);
                 if let Some(mut next) = planned.successor {
                     swap(&mut self.transmitter, &mut next.transmitter);
                     self.retired.push(next);
                 }
-                let mut samples = Slots::new();
-                for slot in &planned.slots {
-                    samples.push(T::render(&mut self.transmitter, slot)?);
+                let mut slots = Slots::new();
+                for (slot, times) in planned.slots.iter().zip(&mut timing.slots) {
+                    slots.push(T::render(&mut self.transmitter, slot)?);
+                    (times.plan_wait_ns, times.phy_ns) = (waited_ns, timing.lap.split());
+                    work_ns += times.schedule_ns + times.phy_ns;
                 }
-                let time_spent = planned.time_spent + started.elapsed();
-                self.samples.push(samples);
-                self.metrics
-                    .subframe_time
-                    .record(time_spent.as_nanos() as i64);
+                self.samples.push(Rendered { slots, timing });
+                self.metrics.subframe_time.record(work_ns as i64);
                 self.metrics
                     .sample_ring_fill
                     .set(self.samples.fill() as u64);
@@ -174,25 +196,29 @@ pub(super) struct SinkStage<T: Phy> {
     pub ports: usize,
     pub sink: Box<dyn Sink>,
     pub context: Context,
-    pub samples: Reader<Slots<T::Samples>>,
+    pub samples: Reader<Rendered<T>>,
     pub losses: Writer<u64>,
+    pub trace: Option<Writer<TtiTimes>>,
     pub metrics: Arc<Metrics>,
 }
 
 impl<T: Phy> SinkStage<T> {
     pub fn attach(&self) {
         self.samples.attach();
+        self.trace.iter().for_each(Writer::attach);
     }
 
     pub fn run(&mut self) -> anyhow::Result<()> {
         let result = self.write_all();
         self.samples.close();
+        self.trace.iter().for_each(Writer::close);
         result
     }
 
     fn write_all(&mut self) -> anyhow::Result<()> {
         let metrics = &*self.metrics;
-        while let Some(slots) = self.samples.pop() {
+        while let Some(Rendered { slots, mut timing }) = self.samples.pop() {
+            let waited_ns = self.trace.is_some().then(|| timing.lap.split());
             let of_port = |port| slots.iter().flat_map(move |slot| T::chunks(slot, port));
             let samples = Samples::new((0..self.ports).map(of_port));
             self.context.begin(metrics.subframes.get());
@@ -200,6 +226,22 @@ impl<T: Phy> SinkStage<T> {
             let report = self.context.report();
             if report.abandoned {
                 break;
+            }
+            if let Some((trace, sample_wait_ns)) = self.trace.as_mut().zip(waited_ns) {
+                let sink_ns = timing.lap.split() / slots.len() as u64;
+                // Only a cell without a clock waits for the trace's file.
+                if metrics.lead.is_none() {
+                    trace.wait_for_room(slots.len(), || ());
+                }
+                for times in timing.slots {
+                    let is_kept = trace.push(TtiTimes {
+                        sample_wait_ns,
+                        sink_ns,
+                        slack_ns: report.slack_ns,
+                        ..times
+                    });
+                    metrics.untraced.add(u64::from(!is_kept));
+                }
             }
             if let Some(slack) = report.slack_ns {
                 metrics.slack.record(slack);

@@ -82,6 +82,7 @@ fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Ra
         commands: former_commands,
         setup: &setup,
         capture: Some(&folder.join("air.pcap")),
+        observer: Some(Box::new(|_| ())),
         subframes: SUBFRAMES,
         stop: Arc::default(),
     })
@@ -121,6 +122,9 @@ fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Ra
         assert_eq!((stage, used.count_total, used.count_current), (stage, 0, 0));
     }
     assert_eq!(metrics.subframes.get(), SUBFRAMES);
+    let (mut rows, _) = stages.trace.unwrap();
+    let ttis = std::iter::from_fn(|| rows.pop()).map(|times| times.tti);
+    assert!(ttis.eq(0..SUBFRAMES * signal.slots_per_subframe()));
     assert_eq!(metrics.clock.get(), FIRST_SUBFRAME + SUBFRAMES);
     let traced = metrics
         .trace

@@ -1,39 +1,80 @@
 //! The time that a subframe or an NR slot takes on this machine, from the scheduler's tick to samples in a ring.
 
+mod compare;
+mod live;
 mod lte;
+mod machine;
 mod nr;
 mod proof;
+mod words;
 mod workload;
 
 use std::hint::black_box;
 use std::sync::Arc;
-use std::time::Instant;
 
 use anyhow::Context as _;
 use cell::{InFormat, in_format};
-use hdrhistogram::Histogram;
 use phy::kernels::Ifft14;
 use phy::{Chunk, Ci16, Complex32};
-use radio::pipeline::Rendering;
-use radio::{Format, SinkOptions};
+use radio::pipeline::{Lap, Rendering, TtiTimes};
+use radio::{Format, Role, SinkOptions, Tuning};
 use ringbuf::HeapRb;
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use serde::Serialize;
 
+pub use compare::{Comparison, Earlier};
+pub use live::{LiveFigures, measure_live, tick_while};
+use machine::Machine;
 use proof::Proof;
 use workload::{Kind, Timed, Workload};
+
+use crate::latency::{Outputs, Percentiles, Recorder, Stopwatch};
 
 /// Every figure is taken in each round, so that a change in the machine's speed meets them all.
 const ROUNDS: usize = 5;
 /// A running cell has sent all that it repeats: five segments, 80 ms apart, twice.
 const WARM_UP: usize = 2000;
-const LONGEST_NS: u64 = 10_000_000_000;
+const WORKLOADS: [&str; 4] = ["warning_mix", "warning_mix_copied", "cold", "cold_copied"];
 const YARDSTICK_RUNS: usize = 200;
 /// Keeps the scratch recording under 50 MB.
 const FILE_WRITES: usize = 200;
 
+/// Where a run's figures come from.
+#[derive(Debug, Serialize)]
+pub struct Provenance {
+    pub version: &'static str,
+    pub machine: Machine,
+    pub settings: Settings,
+}
+
+/// What was asked for. The log says if the system has refused `pin` or `fifo`.
+#[derive(Debug, Serialize)]
+pub struct Settings {
+    pub pin: Vec<usize>,
+    pub fifo: Option<u8>,
+    pub shaping: bool,
+    pub debug_build: bool,
+}
+
+impl Provenance {
+    fn new(tuning: &Tuning, shaping: bool) -> Self {
+        Self {
+            version: env!("CARGO_PKG_VERSION"),
+            machine: Machine::this(),
+            settings: Settings {
+                pin: tuning.pin.clone(),
+                fifo: tuning.fifo,
+                shaping,
+                debug_build: cfg!(debug_assertions),
+            },
+        }
+    }
+}
+
 #[derive(Debug, Serialize)]
 pub struct Figures {
+    #[serde(flatten)]
+    pub provenance: Provenance,
     /// `lte` or `nr`. In NR every figure is for a slot, and `subframes` counts slots.
     pub rat: &'static str,
     pub prb: usize,
@@ -55,43 +96,27 @@ pub struct Figures {
     pub warning_mix_copied: Times,
     pub cold: Times,
     pub cold_copied: Times,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub comparison: Option<Comparison>,
 }
 
 #[derive(Debug, Serialize)]
 pub struct Times {
-    pub mean_us: f64,
-    pub p50_us: f64,
-    pub p90_us: f64,
-    pub p99_us: f64,
-    pub p999_us: f64,
-    pub max_us: f64,
+    #[serde(flatten)]
+    pub all: Percentiles,
+    /// The mean of each round, which shows how much the machine's speed has varied.
+    pub round_means_us: Vec<f64>,
     /// Of the blocks that were timed, how many the PHY found in its cache.
     pub cached_share: f64,
     #[serde(flatten)]
     pub proof: Proof,
 }
 
-/// Keeps nanoseconds to three digits, and gives microseconds.
-struct Stopwatch(Histogram<u32>);
-
-impl Default for Stopwatch {
-    fn default() -> Self {
-        Self(Histogram::new_with_max(LONGEST_NS, 3).expect("three digits are allowed"))
-    }
-}
-
-impl Stopwatch {
-    fn time<T>(&mut self, work: impl FnOnce() -> T) -> T {
-        let started = Instant::now();
-        let result = black_box(work());
-        self.0
-            .saturating_record(started.elapsed().as_nanos() as u64);
-        result
-    }
-
-    fn percentile(&self, percent: f64) -> f64 {
-        self.0.value_at_percentile(percent) as f64 / 1e3
-    }
+fn time<T>(stopwatch: &mut Stopwatch, work: impl FnOnce() -> T) -> T {
+    let mut lap = Lap::start();
+    let result = black_box(work());
+    stopwatch.record(lap.split());
+    result
 }
 
 /// Where a driver wants the samples of each port.
@@ -125,6 +150,7 @@ struct Trial<C: Timed> {
     /// Only if the copy is part of the work.
     buffer: Option<DriverBuffer>,
     stopwatch: Stopwatch,
+    round_means_us: Vec<f64>,
     warm: [u64; 2],
 }
 
@@ -138,40 +164,58 @@ impl<C: Timed> Trial<C> {
             workload,
             buffer,
             stopwatch: Stopwatch::default(),
+            round_means_us: Vec::new(),
         })
     }
 
-    fn run(&mut self, subframes: usize) -> anyhow::Result<()> {
+    /// Times one round. Telling the stages apart, for `rows`, costs two more readings of the clock.
+    fn run(
+        &mut self,
+        subframes: usize,
+        mut rows: Option<&mut Vec<TtiTimes>>,
+    ) -> anyhow::Result<()> {
         let (mut to_radio, mut radio) = HeapRb::<C::Samples>::new(workload::RING).split();
+        let (is_traced, mut round_ns) = (rows.is_some(), 0);
         for _ in 0..subframes {
             self.workload.prepare();
-            self.stopwatch.time(|| {
-                let samples = self.workload.render(|_| ())?;
-                if let Some(buffer) = &mut self.buffer {
-                    buffer.fill::<C>(&samples);
+            let mut times = TtiTimes {
+                tti: self.workload.time,
+                ..TtiTimes::default()
+            };
+            let mut lap = Lap::start();
+            let samples = self.workload.render(|_, plan| {
+                if is_traced {
+                    times.carried = Workload::<C>::carried_by(plan);
+                    times.schedule_ns = lap.split();
                 }
-                let pushed = to_radio.try_push(samples).ok();
-                pushed.context("the ring is full")
             })?;
+            if is_traced {
+                times.phy_ns = lap.split();
+            }
+            if let Some(buffer) = &mut self.buffer {
+                buffer.fill::<C>(&samples);
+            }
+            black_box(to_radio.try_push(samples).ok()).context("the ring is full")?;
+            times.sink_ns = lap.split();
+            let total_ns = times.schedule_ns + times.phy_ns + times.sink_ns;
+            self.stopwatch.record(total_ns);
+            round_ns += total_ns;
+            rows.iter_mut().for_each(|rows| rows.push(times));
             // The radio is a whole ring behind, so buffers take turns as they do in a live cell.
             if radio.is_full() {
                 radio.try_pop();
             }
         }
+        (self.round_means_us).push(round_ns as f64 / 1e3 / subframes as f64);
         Ok(())
     }
 
     fn finish(mut self, cell: &C) -> anyhow::Result<Times> {
         let counts = C::hits_and_misses(&self.workload.transmitter);
         let [hits, misses] = [0, 1].map(|n| counts[n] - self.warm[n]);
-        let watch = &self.stopwatch;
         Ok(Times {
-            mean_us: watch.0.mean() / 1e3,
-            p50_us: watch.percentile(50.0),
-            p90_us: watch.percentile(90.0),
-            p99_us: watch.percentile(99.0),
-            p999_us: watch.percentile(99.9),
-            max_us: watch.percentile(100.0),
+            all: self.stopwatch.percentiles(),
+            round_means_us: self.round_means_us,
             cached_share: hits as f64 / (hits + misses).max(1) as f64,
             proof: Proof::take(cell, &mut self.workload)?,
         })
@@ -182,12 +226,22 @@ fn for_sink<C: Timed>(samples: &C::Samples, ports: usize) -> radio::Samples<'_> 
     radio::Samples::new((0..ports).map(|port| C::chunks(samples, port)))
 }
 
-/// Times about `subframes` subframes of each workload.
+/// Times about `subframes` subframes of each workload, on this thread, which it tunes.
 pub fn measure<C: Timed>(
     cell: &C,
     rendering: Rendering,
     subframes: usize,
+    tuning: &Tuning,
+    outputs: Outputs,
 ) -> anyhow::Result<Figures> {
+    let provenance = Provenance::new(tuning, rendering.shaping);
+    tuning.enter(Role::Scheduler);
+    let per_round = subframes.div_ceil(ROUNDS);
+    let mut rows = outputs
+        .is_any()
+        .then(|| vec![TtiTimes::default(); per_round]);
+    let recorder = Recorder::new(outputs);
+    recorder.begin(None)?;
     let workload = |kind| Workload::new(kind, cell, rendering);
     let buffer = || DriverBuffer::new(cell.signal(), rendering.ci16);
     let mut mix = Trial::new(workload(Kind::WarningMix)?, None)?;
@@ -198,20 +252,27 @@ pub fn measure<C: Timed>(
     let octets = in_format!(buffer().samples, samples => size_of_val(&samples[..]));
     let mut twice = vec![1u8; 2 * octets];
     let (mut ifft14, mut copy) = (Stopwatch::default(), Stopwatch::default());
-    let per_round = subframes.div_ceil(ROUNDS);
+    tuning.lock_memory();
     for _ in 0..ROUNDS {
         for _ in 0..YARDSTICK_RUNS {
-            ifft14.time(|| yardstick.run());
+            time(&mut ifft14, || yardstick.run());
         }
         for _ in 0..YARDSTICK_RUNS {
-            copy.time(|| black_box(&mut twice).copy_within(octets.., 0));
+            time(&mut copy, || black_box(&mut twice).copy_within(octets.., 0));
         }
-        for trial in [&mut mix, &mut copied, &mut cold, &mut cold_copied] {
-            trial.run(per_round)?;
+        let trials = [&mut mix, &mut copied, &mut cold, &mut cold_copied];
+        for (trial, name) in trials.into_iter().zip(WORKLOADS) {
+            rows.iter_mut().for_each(Vec::clear);
+            trial.run(per_round, rows.as_mut())?;
+            recorder.record(name, rows.as_deref().unwrap_or_default());
         }
     }
+    // Only the workloads with a copy have all three stages.
+    recorder.write_files(&cell.signal(), |name| name.ends_with("_copied"))?;
     let summary = cell.summary();
     Ok(Figures {
+        provenance,
+        comparison: None,
         rat: summary.rat,
         prb: summary.prb,
         duplex: summary.duplex,
@@ -219,8 +280,8 @@ pub fn measure<C: Timed>(
         format: if rendering.ci16 { "ci16" } else { "cf32" },
         instructions: C::instructions(&mix.workload.transmitter),
         subframes: per_round * ROUNDS,
-        ifft14_us: ifft14.percentile(50.0),
-        copy_us: copy.percentile(50.0),
+        ifft14_us: ifft14.percentiles().p50_us,
+        copy_us: copy.percentiles().p50_us,
         file_us: time_file_sink(cell, rendering)?,
         warning_mix: mix.finish(cell)?,
         warning_mix_copied: copied.finish(cell)?,
@@ -248,8 +309,8 @@ fn time_file_sink<C: Timed>(cell: &C, rendering: Rendering) -> anyhow::Result<f6
         let of_port = |port| subframe.iter().flat_map(move |slot| C::chunks(slot, port));
         let samples = radio::Samples::new((0..signal.ports).map(of_port));
         context.begin(index as u64);
-        stopwatch.time(|| sink.write(&samples, &mut context))?;
+        time(&mut stopwatch, || sink.write(&samples, &mut context))?;
     }
     sink.finish()?;
-    Ok(stopwatch.percentile(50.0) / slots as f64)
+    Ok(stopwatch.percentiles().p50_us / slots as f64)
 }

@@ -27,7 +27,7 @@ impl Proof {
         let mut air = vec![Complex32::ZERO; signal.slot_len()];
         for index in 0..(MARGIN + CHECKED + MARGIN) * per_ms {
             workload.prepare();
-            let samples = workload.render(|slot| {
+            let samples = workload.render(|slot, _| {
                 if (MARGIN..MARGIN + CHECKED).contains(&(index / per_ms)) {
                     sent.extend(C::sent(slot));
                 }

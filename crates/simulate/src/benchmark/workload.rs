@@ -3,9 +3,9 @@
 use anyhow::Result;
 use cell::OwnCell;
 use phy::Complex32;
-use radio::pipeline::Rendering;
-use scheduler::{Controller, Scheduler};
-use warning::Draft;
+use radio::pipeline::{Carried, Rendering};
+use scheduler::{Controller, Scheduler, Technology};
+use warning::{Composed, Draft};
 
 /// The radio ring of a live cell with the default lead.
 pub(super) const RING: usize = 5;
@@ -44,13 +44,21 @@ pub trait Timed: OwnCell {
     fn receiver(&self) -> Result<impl FnMut(&[Complex32]) -> Vec<Vec<u8>>>;
 }
 
+pub(super) fn longest_warning() -> Result<Composed> {
+    let mut random = fastrand::Rng::with_seed(1);
+    let text: String = (0..LONGEST_TEXT).map(|_| random.alphanumeric()).collect();
+    Ok(Draft::from_text(&text).compose()?)
+}
+
+type Plan<C> = <<C as cell::Phy>::Timetable as Technology>::Plan;
+
 pub(super) struct Workload<C: OwnCell> {
     cell: C,
     scheduler: Scheduler<C::Timetable>,
     /// Owns what the scheduler sends.
     _controller: Controller<C::Timetable>,
     pub transmitter: C::Transmitter,
-    time: u64,
+    pub time: u64,
     /// A frame, or nothing.
     cold: Vec<C::Slot>,
     random: fastrand::Rng,
@@ -60,10 +68,7 @@ impl<C: Timed> Workload<C> {
     pub fn new(kind: Kind, cell: &C, rendering: Rendering) -> Result<Self> {
         let mut controller = Controller::simulated(cell.timetable().clone());
         let mut scheduler = cell.scheduler(0);
-        let mut random = fastrand::Rng::with_seed(1);
-        let text: String = (0..LONGEST_TEXT).map(|_| random.alphanumeric()).collect();
-        let warning = Draft::from_text(&text).compose()?.warning;
-        controller.start(warning, policy::Now::simulated(0))?;
+        controller.start(longest_warning()?.warning, policy::Now::simulated(0))?;
         for command in controller.commands() {
             scheduler.handle(command);
         }
@@ -79,7 +84,7 @@ impl<C: Timed> Workload<C> {
             })?,
             time: 0,
             cold: cold.map(|number| cell.cold_slot(number)).collect(),
-            random,
+            random: fastrand::Rng::with_seed(2),
         })
     }
 
@@ -90,9 +95,10 @@ impl<C: Timed> Workload<C> {
         }
     }
 
-    /// Shows the slot to `look`.
-    pub fn render(&mut self, look: impl FnOnce(&C::Slot)) -> Result<C::Samples> {
-        let planned = self.cell.slot(self.scheduler.tick(self.time));
+    /// Shows `look` the slot, and its plan unless random blocks have taken the place of that.
+    pub fn render(&mut self, look: impl FnOnce(&C::Slot, Option<&Plan<C>>)) -> Result<C::Samples> {
+        let plan = self.scheduler.tick(self.time);
+        let (planned, plan) = (self.cell.slot(plan), self.cold.is_empty().then_some(plan));
         let slot = match (self.time as usize).checked_rem(self.cold.len()) {
             Some(number) => {
                 C::follow(&mut self.cold[number], &planned);
@@ -101,12 +107,21 @@ impl<C: Timed> Workload<C> {
             None => &planned,
         };
         self.time += 1;
-        look(slot);
+        look(slot, plan);
         C::render(&mut self.transmitter, slot)
+    }
+
+    pub fn carried_by(plan: Option<&Plan<C>>) -> Carried {
+        let Some(plan) = plan else {
+            return Carried::RANDOM;
+        };
+        let mut carried = Carried::default();
+        C::Timetable::transmissions(plan).for_each(|sent| carried.add(sent.carries));
+        carried
     }
 
     pub fn step(&mut self) -> Result<C::Samples> {
         self.prepare();
-        self.render(|_| ())
+        self.render(|_, _| ())
     }
 }

@@ -195,7 +195,11 @@ impl<C: OwnCell> Phone<C> {
         let awake = broadcast.air.walk(
             &mut self.handset,
             self.from..end.unwrap_or(0),
-            || *losses.push_mut(self.link.lost()),
+            || {
+                let is_lost = self.link.lost();
+                losses.push(is_lost);
+                is_lost
+            },
             |time, notification| {
                 let mut flow = ControlFlow::Break(());
                 for (target, shown_at) in targets.iter().zip(&mut shown_at) {
