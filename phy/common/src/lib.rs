@@ -10,12 +10,12 @@ pub mod fft;
 pub mod gold;
 pub mod packed;
 pub mod sample;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub mod simd;
 pub mod tape;
 pub mod transform;
 pub mod vector;
 pub mod wiener;
-#[cfg(target_arch = "x86_64")]
-pub mod x86;
 
 use num_complex::Complex32;
 
@@ -26,7 +26,7 @@ pub enum Vectors {
     /// The best there are.
     #[default]
     Auto,
-    /// Nothing beyond AVX2.
+    /// Nothing wider than AVX2. On ARM that is NEON.
     Avx2,
     /// None beyond what the compiler assumes of every processor.
     Scalar,

@@ -56,8 +56,8 @@ pub fn fastest_scaled(
     fft_len: usize,
     amplitude: f32,
 ) -> (&'static str, Box<dyn ScaledTransform>) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(tabled) = crate::x86::fastest_scaled(vectors, subcarriers, fft_len, amplitude) {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    if let Some(tabled) = crate::simd::fastest_scaled(vectors, subcarriers, fft_len, amplitude) {
         return tabled;
     }
     let (name, fft) = fft::inverse_within(vectors, fft_len);

@@ -29,9 +29,9 @@ pub(super) trait Engine: Send {
 /// The fastest engine that `vectors` allows.
 pub(super) fn choose(vectors: Vectors, cell: &Cell, fft_len: usize) -> Box<dyn Engine> {
     let amplitude = ofdm::channel_amplitude(cell);
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     if let Some(engine) =
-        super::x86::choose(vectors, cell.bandwidth.subcarriers(), fft_len, amplitude)
+        super::simd::choose(vectors, cell.bandwidth.subcarriers(), fft_len, amplitude)
     {
         return engine;
     }

@@ -8,11 +8,11 @@ pub mod kernels;
 mod ofdm;
 mod samples;
 mod shaping;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod simd;
 #[cfg(test)]
 mod tests;
 mod turbo;
-#[cfg(target_arch = "x86_64")]
-mod x86;
 
 use std::fmt;
 use std::ops::Range;
@@ -303,7 +303,7 @@ impl<S: Sample> Transmitter<S> {
         ofdm::amplitude(self.downlink.cell.bandwidth)
     }
 
-    /// The code in use: `avx512`, `avx2`, `portable` (rustfft's own choice) or `scalar`.
+    /// The code in use: `avx512`, `avx2`, `neon`, `portable` (rustfft's own choice) or `scalar`.
     pub fn instructions(&self) -> &'static str {
         self.engine.name()
     }

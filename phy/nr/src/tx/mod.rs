@@ -230,7 +230,7 @@ impl<S: Sample> Transmitter<S> {
         self.modulator.amplitude
     }
 
-    /// The code in use: `avx512`, `avx2`, `portable` (rustfft's own choice) or `scalar`.
+    /// The code in use: `avx512`, `avx2`, `neon`, `portable` (rustfft's own choice) or `scalar`.
     pub fn instructions(&self) -> &'static str {
         self.modulator.instructions()
     }

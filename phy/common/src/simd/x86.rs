@@ -1,4 +1,4 @@
-//! The few vector operations that the transform needs, for AVX2 and for AVX-512.
+//! The vector operations of AVX2 and AVX-512.
 //!
 //! The methods are safe to call because a value of either type proves that the processor has its
 //! instructions: the only way to a first value is `detect`.
@@ -7,45 +7,9 @@ use std::arch::x86_64::*;
 
 use num_complex::Complex32;
 
+use super::Lanes;
 use crate::sample::{Ci16, FULL_SCALE};
 use crate::transform::CEILING;
-
-/// Starts to bring a cache line near.
-#[inline(always)]
-pub(super) fn prefetch(line: &[u8]) {
-    // SAFETY: every x86-64 has the instruction, and it cannot fault.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) }
-}
-
-/// A vector of `f32`. Methods that ignore the value of `self` take it as the proof.
-pub trait Lanes: Copy + Send {
-    /// For each lane, the sample that [`store_cf32`](Self::store_cf32) makes of it.
-    /// The order is the one that lets it interleave without crossing 128-bit boundaries.
-    const SAMPLES: &[usize];
-
-    /// `value` in every lane.
-    fn splat(self, value: f32) -> Self;
-    /// The first of `values`.
-    fn load(self, values: &[f32]) -> Self;
-    /// The sum.
-    fn add(self, other: Self) -> Self;
-    /// The difference.
-    fn sub(self, other: Self) -> Self;
-    /// The product.
-    fn mul(self, other: Self) -> Self;
-    /// `self + a * b`.
-    fn add_product(self, a: Self, b: Self) -> Self;
-    /// `self - a * b`.
-    fn sub_product(self, a: Self, b: Self) -> Self;
-    /// `self * a - b`.
-    fn mul_sub(self, a: Self, b: Self) -> Self;
-    /// The nearest value within the [`CEILING`].
-    fn clamp(self) -> Self;
-    /// Stores one sample for each lane, clamped, with `self` as the real parts.
-    fn store_cf32(self, imaginary: Self, samples: &mut [Complex32]);
-    /// The same as integers.
-    fn store_ci16(self, imaginary: Self, samples: &mut [Ci16]);
-}
 
 macro_rules! lanes {
     (
@@ -60,6 +24,12 @@ macro_rules! lanes {
 
         impl Lanes for $name {
             const SAMPLES: &[usize] = &$samples;
+
+            #[inline(always)]
+            fn prefetch(line: &[u8]) {
+                // SAFETY: every x86-64 has the instruction, and it cannot fault.
+                unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) }
+            }
 
             #[inline(always)]
             fn splat(self, value: f32) -> Self {

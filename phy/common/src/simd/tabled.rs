@@ -21,7 +21,7 @@ use arrayvec::ArrayVec;
 use num_complex::{Complex32, Complex64};
 
 use super::butterflies::{Butterfly, Row, twiddled};
-use super::lanes::{Lanes, prefetch};
+use super::lanes::Lanes;
 use crate::buffer::CACHE_LINE;
 use crate::element::{self, Code};
 use crate::sample::SliceMut;
@@ -263,7 +263,7 @@ fn middle_pass<V: Lanes>(
         for n in 0..span {
             unfetched
                 .take(V::SAMPLES.len() * V::SAMPLES.len() / 32)
-                .for_each(prefetch);
+                .for_each(V::prefetch);
             [a[n], b[n], c[n], d[n]] = twiddled([a[n], b[n], c[n], d[n]], &twiddles[n]);
         }
     }

@@ -2,7 +2,7 @@
 
 use num_complex::Complex32;
 
-use super::{Avx2, Avx512, Tabled};
+use super::Tabled;
 use crate::Vectors;
 use crate::element::Code;
 use crate::sample::SliceMut;
@@ -15,27 +15,20 @@ pub(crate) fn fastest_scaled(
     fft_len: usize,
     amplitude: f32,
 ) -> Option<(&'static str, Box<dyn ScaledTransform>)> {
-    match (vectors, Avx512::detect()) {
-        (Vectors::Scalar, _) => None,
-        (Vectors::Auto, Some(proof)) => {
-            let tabled = Tabled::new(proof, subcarriers, Centre::Used, fft_len, amplitude)?;
-            Some(("avx512", Box::new(tabled)))
-        }
-        _ => {
-            let tabled = Tabled::new(
-                Avx2::detect()?,
-                subcarriers,
-                Centre::Used,
-                fft_len,
-                amplitude,
-            )?;
-            Some(("avx2", Box::new(tabled)))
-        }
+    macro_rules! choose {
+        ($lanes:ty, $name:literal, $features:literal, $allowed:pat) => {
+            if let ($allowed, Some(proof)) = (vectors, <$lanes>::detect()) {
+                let tabled = Tabled::new(proof, subcarriers, Centre::Used, fft_len, amplitude)?;
+                return Some(($name, Box::new(tabled)));
+            }
+        };
     }
+    crate::for_each_instruction_set!(choose);
+    None
 }
 
 macro_rules! scaled {
-    ($lanes:ty, $features:literal) => {
+    ($lanes:ty, $name:literal, $features:literal, $allowed:pat) => {
         impl ScaledTransform for Tabled<$lanes> {
             fn transform_scaled(&mut self, codes: &[Code], gain: Complex32, out: SliceMut) {
                 #[target_feature(enable = $features)]
@@ -54,8 +47,4 @@ macro_rules! scaled {
     };
 }
 
-scaled!(Avx2, "avx2,fma,bmi1,bmi2,popcnt");
-scaled!(
-    Avx512,
-    "avx512f,avx512bw,avx512vl,avx2,fma,bmi1,bmi2,popcnt"
-);
+crate::for_each_instruction_set!(scaled);

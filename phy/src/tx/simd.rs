@@ -1,4 +1,4 @@
-//! The engines for AVX2 and AVX-512. Each is the whole path from blocks to samples, inlined into
+//! The engines for AVX2, AVX-512 and NEON. Each is the whole path from blocks to samples, inlined into
 //! one function that may use those instructions; this is why that path is `#[inline(always)]`.
 
 #![allow(unsafe_code, reason = "vector instructions")]
@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use phy_common::sample::SliceMut;
+use phy_common::simd::Tabled;
 use phy_common::transform::Centre;
-use phy_common::x86::{Avx2, Avx512, Tabled};
 
 use super::Vectors;
 use super::engine::Engine;
@@ -22,27 +22,20 @@ pub(super) fn choose(
     fft_len: usize,
     amplitude: f32,
 ) -> Option<Box<dyn Engine>> {
-    match (vectors, Avx512::detect()) {
-        (Vectors::Scalar, _) => None,
-        (Vectors::Auto, Some(proof)) => Some(Box::new(Tabled::new(
-            proof,
-            subcarriers,
-            Centre::Skipped,
-            fft_len,
-            amplitude,
-        )?)),
-        _ => Some(Box::new(Tabled::new(
-            Avx2::detect()?,
-            subcarriers,
-            Centre::Skipped,
-            fft_len,
-            amplitude,
-        )?)),
+    macro_rules! choose {
+        ($lanes:ty, $name:literal, $features:literal, $allowed:pat) => {
+            if let ($allowed, Some(proof)) = (vectors, <$lanes>::detect()) {
+                let tabled = Tabled::new(proof, subcarriers, Centre::Skipped, fft_len, amplitude)?;
+                return Some(Box::new(tabled));
+            }
+        };
     }
+    phy_common::for_each_instruction_set!(choose);
+    None
 }
 
 macro_rules! engine {
-    ($lanes:ty, $name:literal, $features:literal) => {
+    ($lanes:ty, $name:literal, $features:literal, $allowed:pat) => {
         impl Engine for Tabled<$lanes> {
             fn name(&self) -> &'static str {
                 $name
@@ -72,9 +65,4 @@ macro_rules! engine {
     };
 }
 
-engine!(Avx2, "avx2", "avx2,fma,bmi1,bmi2,popcnt");
-engine!(
-    Avx512,
-    "avx512",
-    "avx512f,avx512bw,avx512vl,avx2,fma,bmi1,bmi2,popcnt"
-);
+phy_common::for_each_instruction_set!(engine);
