@@ -11,6 +11,7 @@
 //   block IS_MESSAGE LEVEL CCE SYMBOL FIRST_VRB VRBS INTERLEAVED ROW MCS RV HEX
 //   end
 
+#include <cstdio>
 #include <iostream>
 #include <stdexcept>
 #include <string>
