@@ -64,6 +64,12 @@ fn the_commands_of_the_guide_to_testing_phones_run_and_print_what_it_says() {
 }
 
 #[test]
+fn the_commands_that_measure_latency_run_and_print_what_their_page_says() {
+    let left_out = follow("docs/latency.md");
+    assert!(left_out.is_empty(), "{left_out:?}");
+}
+
+#[test]
 fn the_index_lists_every_page() {
     let index = fs::read_to_string(root().join("docs/README.md")).unwrap();
     let listed = links(&index);
