@@ -54,8 +54,8 @@ Depends: ${depends#*=}
 Description: cell broadcast for LTE and 5G NR test cells
  warncast schedules ETWS and CMAS warnings, and renders the downlink for a file,
  ZeroMQ or a radio in a shielded box. The package has the program, and the
- libraries, headers and adapter that put warncast into another stack, such as
- srsENB.
+ libraries, headers and adapters that put warncast into another stack, such as
+ srsENB or OCUDU.
 END
 mkdir -p "$target"
 package=$target/warncast_${version}_$architecture.deb

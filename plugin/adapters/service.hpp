@@ -56,6 +56,10 @@ public:
   WARNCAST_FUNCTION(tick);
   WARNCAST_FUNCTION(report_failure);
   WARNCAST_FUNCTION(set_indications);
+  WARNCAST_FUNCTION(nr_config_default);
+  WARNCAST_FUNCTION(nr_cell_new_with_mib);
+  WARNCAST_FUNCTION(nr_slot);
+  WARNCAST_FUNCTION(nr_report_failure);
   WARNCAST_FUNCTION(serve_in);
   WARNCAST_FUNCTION(link_new);
   WARNCAST_FUNCTION(link_receive);

@@ -28,10 +28,16 @@ pub(crate) struct Args {
 enum Stack {
     /// srsENB in srsRAN_4G, from release 21.10 on
     Srsran,
+    /// The 5G gnb of OCUDU, or of srsRAN Project 25.10
+    Ocudu,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let (tree, Stack::Srsran, stack) = (&args.tree, args.stack, &attach::SRSRAN);
+    let tree = &args.tree;
+    let stack = match args.stack {
+        Stack::Srsran => &attach::SRSRAN,
+        Stack::Ocudu => &attach::OCUDU,
+    };
     let changes = match args.undo {
         true => Changes::to_undo(stack, tree)?,
         false => Changes::to_attach(stack, tree)?,

@@ -68,7 +68,7 @@ enum Command {
     Bench(bench::Args),
     /// Turn another stack's configuration into cell and warning files
     Import(import::Args),
-    /// Put warncast into the source tree of srsENB
+    /// Put warncast into the source tree of srsENB or of OCUDU's gnb
     Attach(attach::Args),
     /// Make a key pair for signed warnings
     Keygen(keygen::Args),

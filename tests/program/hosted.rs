@@ -13,6 +13,9 @@ use crate::common::{Lab, Running, python, root, tshark, wait_for};
 
 /// Cell 0x101 in tracking area 1 of network 001/01, with one SI message of its own.
 const SIB1: &str = "404004030001000010181460108280";
+/// Band 78 at 30 kHz, with a paging cycle of 320 ms and no SI message.
+const NR_SIB1: &str = "64800a0208008040000040000100069084d0180000232635b630f9b8201000011140002083\
+                       080840000465438d6d8c893e00fd712ac7c04928441b70ad8e1d0042c07a0113c5b4614000";
 /// From eNB 1, which has that tracking area.
 const S1_SETUP: &str = "0011001f000003003b00080000f11000000010004000070000004000f1100089400100";
 
@@ -125,6 +128,24 @@ fn listed(lab: &Lab, folder: &str) -> Vec<Value> {
     let list = lab.json(&["list", "--state", folder]);
     let warnings = list["warnings"].as_array().unwrap().iter();
     warnings.map(|it| it["message_id"].clone()).collect()
+}
+
+#[test]
+fn an_nr_cell_obeys_an_amf_that_spoke_first_and_repeats_what_its_host_skips() {
+    // pycrate made both PDUs. The request is for one broadcast of one page.
+    let setup_response =
+        "201500270000040001000300006100600008000000f1100100400056400101005000080000f11000000008";
+    let request = [
+        "0033007a00000600230002111c005f00024011005700020000002f00020001001440010f007b4056005301",
+        &"00".repeat(82),
+        "01",
+    ]
+    .concat();
+    let (lab, program) = (Lab::new(), compile("gnb", "thread"));
+    let arguments = [NR_SIB1, setup_response, &request];
+    let output = command(&lab, &program, &arguments).output().unwrap();
+    let log = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{log}");
 }
 
 #[test]

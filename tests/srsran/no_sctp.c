@@ -1,9 +1,10 @@
-// Preloaded into srsENB and srsEPC, so that S1 works on a kernel without SCTP.
+// Preloaded into srsENB, srsEPC and OCUDU's gnb, so that S1 and NG work on a kernel without SCTP.
 //
 // An SCTP socket becomes a UDP one. If NO_SCTP_UNIX names a path, it becomes a Unix socket that
 // connects there instead, as `warncast test-mme --listen unix:PATH` expects.
 
 #define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+#include <errno.h>
 #include <netinet/in.h>
 #include <stdatomic.h>
 #include <stdint.h>
@@ -57,7 +58,11 @@ int sctp_recvmsg(int fd, void *message, size_t room, void *from, void *from_leng
   (void)from, (void)from_length, (void)info;
   socklen_t length = sizeof last_sender;
   *flags = MSG_EOR;
-  return (int)recvfrom(fd, message, room, 0, (struct sockaddr *)&last_sender, &length);
+  const ssize_t octets = recvfrom(fd, message, room, 0, (struct sockaddr *)&last_sender, &length);
+  if (octets != 0)
+    return (int)octets;
+  errno = ECONNRESET;
+  return -1;
 }
 
 int sctp_send(int fd, const void *message, size_t length, const void *info, int flags) {
@@ -66,7 +71,34 @@ int sctp_send(int fd, const void *message, size_t length, const void *info, int 
                      sizeof last_sender);
 }
 
-// srsENB's socket is connected, so the further arguments are not needed.
+// A base station's socket is connected, so the further arguments are not needed. An empty message
+// is how the gnb ends its association.
 int sctp_sendmsg(int fd, const void *message, size_t length) {
-  return (int)send(fd, message, length, MSG_NOSIGNAL);
+  return length == 0 ? shutdown(fd, SHUT_RDWR) : (int)send(fd, message, length, MSG_NOSIGNAL);
+}
+
+// The gnb connects to a list of addresses, and asks which one has answered.
+static struct sockaddr_in peer_address;
+
+int sctp_connectx(int fd, const struct sockaddr *addresses, int count, int32_t *association) {
+  (void)count;
+  peer_address = *(const struct sockaddr_in *)addresses;
+  *association = 1;
+  return connect(fd, addresses, sizeof peer_address);
+}
+
+int sctp_getpaddrs(int fd, int32_t association, struct sockaddr_in **addresses) {
+  (void)fd, (void)association;
+  *addresses = &peer_address;
+  return 1;
+}
+
+int sctp_freepaddrs(struct sockaddr *addresses) {
+  (void)addresses;
+  return 0;
+}
+
+int sctp_bindx(int fd, struct sockaddr *addresses, int count, int flags) {
+  (void)count, (void)flags;
+  return bind(fd, addresses, sizeof(struct sockaddr_in));
 }

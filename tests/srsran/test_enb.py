@@ -4,14 +4,14 @@ import re
 import signal
 from pathlib import Path
 
-from testbed import PATIENCE_S, PROGRAM, RATES, Testbed
+from enb import RATES, Enb
+from testbed import LONGEST, PATIENCE_S, PROGRAM
 
-LONGEST = "".join(f"{number:04} " for number in range(279))[:-1] + "."
 SIB12 = "lte-rrc.sib12_v920_element"
 TWO_PORTS = "tx_port0=tcp://127.0.0.1:2000,tx_port1=tcp://127.0.0.1:2010"
 
 
-class Cells(Testbed):
+class Cells(Enb):
     def serves(self, prb, *flags, **options):
         self.start_enb(prb, *flags, **options)
         self.listen()
@@ -65,11 +65,6 @@ class Cells(Testbed):
         self.assertEqual(self.on_air(), [])
         print(f"{len(cases) - len(others)} cases passed", end=" ", flush=True)
 
-    def start_mme(self, *flags):
-        self.environment["NO_SCTP_UNIX"] = "s1"
-        self.start("mme", PROGRAM, "test-mme", "--listen=unix:s1", "--json", *flags)
-        self.until("the MME's socket", (self.folder / "s1").exists)
-
     def test_the_mme_starts_and_kills_a_warning_and_hears_of_the_end(self):
         self.start_mme("--text=From the MME.", "--kill-after=15s", "--duration=10m")
         self.start_enb(6)
@@ -114,7 +109,7 @@ for width in RATES:
     setattr(Cells, f"test_{width:03}_prb", lambda self, prb=width: self.serves(prb))
 
 
-class Start(Testbed):
+class Start(Enb):
     def refuses(self, words, *flags, prb=6):
         self.assertEqual(self.launch_enb(prb, *flags).wait(PATIENCE_S), 255)
         del self.processes["enb"]

@@ -6,8 +6,8 @@ import re
 import signal
 import time
 
-from test_enb import LONGEST
-from testbed import CORE_ADDRESS, HERE, IN_UE, PATIENCE_S, PROGRAM, Testbed
+from enb import CORE_ADDRESS, IN_UE, Enb
+from testbed import HERE, LONGEST, PATIENCE_S, PROGRAM
 
 SECONDS = int(os.environ.get("WARNCAST_SRSRAN_SECONDS", "600"))
 EXAMPLE = (HERE / "../../configs/warnings/cap-test.xml").read_text()
@@ -22,7 +22,7 @@ def cap(identifier, kind, text, references=None):
     return f"{head}<headline>{text}</headline></info></alert>"
 
 
-class Attached(Testbed):
+class Attached(Enb):
     def traffic(self):
         """TCP fills the downlink however fast the cell's clock runs."""
         self.start("server", "iperf3", "--server", f"--bind={CORE_ADDRESS}", "--forceflush")

@@ -1,4 +1,4 @@
-"""srsENB, and if need be srsEPC and srsUE, from the user's build and its example files."""
+"""What the checks of every stack share: its processes, warncast's commands and `listen`."""
 
 import json
 import os
@@ -13,21 +13,20 @@ import unittest
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-BUILD = Path(os.environ["WARNCAST_SRSRAN_BUILD"]).resolve()
-SOURCE = Path(
-    re.search("CMAKE_HOME_DIRECTORY:INTERNAL=(.*)", (BUILD / "CMakeCache.txt").read_text())[1]
-)
 PROGRAM = Path(os.environ.get("WARNCAST", HERE / "../../target/debug/warncast")).resolve()
 LIBRARY = Path(
     os.environ.get("WARNCAST_LIBRARY", PROGRAM.with_name("libwarncast_service.so"))
 ).resolve()
 
-# The standard's rates, at which `listen` need not resample.
-RATES = {6: 1.92e6, 15: 3.84e6, 25: 7.68e6, 50: 15.36e6, 75: 23.04e6, 100: 30.72e6}
-CORE_ADDRESS = "172.16.0.1"
-IN_UE = ["ip", "netns", "exec", "ue"]
+LONGEST = "".join(f"{number:04} " for number in range(279))[:-1] + "."
 # srsRAN's first start measures FFTW's plans, which takes minutes on a busy machine.
 PATIENCE_S = 400
+
+
+def build_and_source(variable):
+    build = Path(os.environ[variable]).resolve()
+    cache = (build / "CMakeCache.txt").read_text()
+    return build, Path(re.search("CMAKE_HOME_DIRECTORY:INTERNAL=(.*)", cache)[1])
 
 
 def until(what, check):
@@ -48,8 +47,6 @@ class Testbed(unittest.TestCase):
         else:
             self.addCleanup(shutil.rmtree, self.folder)
         self.processes = {}
-        for example in SOURCE.glob("srs*/*.example"):
-            shutil.copy(example, self.folder / example.stem)
         self.run_to_end("cc", "-shared", "-fPIC", "-o", "no_sctp.so", HERE / "no_sctp.c")
         self.environment = {
             "LD_PRELOAD": str(self.folder / "no_sctp.so"),
@@ -78,11 +75,6 @@ class Testbed(unittest.TestCase):
         process.send_signal(how)
         return process.wait(PATIENCE_S)
 
-    def stop_enb(self):
-        """Over ZeroMQ srsENB can stop only while its samples are taken, so it goes first."""
-        self.assertEqual(self.stop("enb"), 0)
-        self.stop("heard", signal.SIGINT)
-
     def problems(self):
         """Those that `listen` has found with the cell. A test warning is always a hidden one."""
         return [
@@ -110,32 +102,8 @@ class Testbed(unittest.TestCase):
         self.assertEqual(count, 1, f"{name} has no {pattern}")
         (self.folder / name).write_text(text)
 
-    def launch_enb(self, prb, *flags, ports="tx_port=tcp://127.0.0.1:2000"):
-        self.rate = RATES[prb]
-        if prb == 6:
-            self.edit("sib.conf", r"prach_freq_offset = \d+", "prach_freq_offset = 0")
-        if not any("device_name" in flag for flag in flags):
-            flags += ("--rf.device_name=zmq",)
-        return self.start(
-            "enb",
-            BUILD / "srsenb/src/srsenb",
-            "enb.conf",
-            f"--enb.n_prb={prb}",
-            f"--rf.device_args={ports},id=enb,base_srate={self.rate}",
-            "--rf.tx_gain=0",
-            "--rf.rx_gain=0",
-            "--expert.lte_sample_rates=1",
-            "--log.filename=enb.log",
-            *flags,
-            environment=self.environment,
-        )
-
-    def start_enb(self, *arguments, **options):
-        self.launch_enb(*arguments, **options)
-        self.prints("enb", "eNodeB started")
-
     def listen(self, name="heard", port=2000):
-        source = [f"--zmq=tcp://127.0.0.1:{port}", f"--rate={self.rate}"]
+        source = [f"--zmq=tcp://127.0.0.1:{port}", f"--rate={self.rate}", f"--wait={PATIENCE_S}s"]
         self.start(name, PROGRAM, "listen", "--json", f"--pcap={name}.pcap", *source)
         self.prints(name, '"network"')
 
@@ -145,34 +113,37 @@ class Testbed(unittest.TestCase):
         script += f"s.connect('tcp://127.0.0.1:{port}')\nwhile True: s.send(b'1'); s.recv()"
         self.start("drain", sys.executable, "-c", script)
 
-    def start_network(self, prb, *enb_flags):
-        """Attaches srsUE, with `listen` on the same downlink."""
-        self.run_to_end("ip", "netns", "add", "ue")
-        self.addCleanup(self.run_to_end, "ip", "netns", "delete", "ue")
-        epc = [BUILD / "srsepc/src/srsepc", "epc.conf", f"--mme.dns_addr={CORE_ADDRESS}"]
-        self.start("epc", *epc, "--log.filename=epc.log", environment=self.environment)
-        self.prints("epc", "SP-GW Initialized")
-        ports = "tx_port=tcp://127.0.0.1:2000,rx_port=tcp://127.0.0.1:2001"
-        self.start_enb(prb, *enb_flags, ports=ports)
-        relay = [sys.executable, HERE / "relay.py", "tcp://127.0.0.1:2000", "tcp://127.0.0.1:2100"]
-        samples = self.start("relay", *relay, stdout=subprocess.PIPE).stdout
-        listen = ["listen", "-", "--json", f"--rate={self.rate}", "--pcap=heard.pcap"]
-        self.start("heard", PROGRAM, *listen, stdin=samples)
-        ports = "tx_port=tcp://127.0.0.1:2001,rx_port=tcp://127.0.0.1:2100"
-        self.start(
-            "ue",
-            BUILD / "srsue/src/srsue",
-            "ue.conf",
-            "--rf.device_name=zmq",
-            f"--rf.device_args={ports},id=ue,base_srate={self.rate}",
-            "--rf.tx_gain=0",
-            "--rf.rx_gain=0",
-            "--expert.lte_sample_rates=1",
-            "--gw.netns=ue",
-            "--log.filename=ue.log",
-        )
-        self.prints("ue", "Network attach successful")
-        self.ue_address = re.search(r"IP: (\S+)", self.log("ue"))[1]
+    def start_mme(self, *flags):
+        self.environment["NO_SCTP_UNIX"] = "s1"
+        self.start("mme", PROGRAM, "test-mme", "--listen=unix:s1", "--json", *flags)
+        self.until("the MME's socket", (self.folder / "s1").exists)
+
+    def attaches_and_undoes(self, stack, source, revision, folders, compiler):
+        """In a clone of the user's repository. Gives the number of sources that change."""
+
+        def attach(*flags):
+            return json.loads(self.run_to_end(PROGRAM, "attach", stack, "tree", "--json", *flags))
+
+        shutil.rmtree(self.folder / "tree", ignore_errors=True)
+        git = ["git", "-C", "tree"]
+        commit = self.run_to_end("git", "-C", source, "rev-parse", revision).strip()
+        self.run_to_end("git", "clone", "--shared", "--no-checkout", source, "tree")
+        self.run_to_end(*git, "sparse-checkout", "set", *folders)
+        self.run_to_end(*git, "checkout", commit)
+
+        self.assertEqual(attach("--check")["state"], "stock")
+        sources = [f"tree/{path}" for path in attach()["changed"] if "/warncast/" not in path]
+        self.assertEqual(attach("--check")["state"], "attached")
+        self.assertEqual(attach()["changed"], [])
+        changes = self.run_to_end(*git, "diff", "--numstat").splitlines()
+        self.assertEqual([line.split()[1] for line in changes], ["0"] * len(sources))
+
+        said = self.run_to_end("sh", "-c", '"$@" -c 2>&1', "sh", *compiler, *sources)
+        self.assertNotRegex(said, r"/warncast/\S+ warning")
+
+        attach("--undo")
+        self.assertEqual(self.run_to_end(*git, "status", "--porcelain", "--ignored"), "")
+        return len(sources)
 
     def warncast(self, command, *arguments, state="cell"):
         return json.loads(

@@ -19,7 +19,7 @@ use serde::Serialize;
 
 use marks::Insertion;
 use source::Source;
-pub use stacks::{SRSRAN, Stack};
+pub use stacks::{OCUDU, SRSRAN, Stack};
 use tree::{Change, Tree};
 
 /// How a tree stands.
@@ -79,12 +79,13 @@ impl Changes {
     /// Needs none of the places, so it also undoes what another version attached.
     pub fn to_undo(stack: &Stack, root: &Path) -> Result<Self> {
         let tree = Tree::open(root)?;
-        ensure!(
-            root.join(stack.source_folder).is_dir(),
-            "{root:?} is no {} tree: it has no folder {}",
-            stack.name,
-            stack.source_folder
-        );
+        for folder in stack.source_folders {
+            ensure!(
+                root.join(folder).is_dir(),
+                "{root:?} is no {} tree: it has no folder {folder}",
+                stack.name
+            );
+        }
         let files = without_warncast(stack, &tree)?;
         Self::new(stack, tree, files.is_empty(), files)
     }
@@ -133,7 +134,7 @@ impl Changes {
 /// What each file that holds something of warncast's would be without it.
 fn without_warncast(stack: &Stack, tree: &Tree) -> Result<Files> {
     let mut files = Files::new();
-    for path in tree.sources(stack.source_folder)? {
+    for path in tree.sources(stack.source_folders)? {
         let text = tree.read(&path)?.unwrap_or_default();
         if path.starts_with(stack.adapter_folder) && marks::has_banner(&text) {
             files.insert(path, None);

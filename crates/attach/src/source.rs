@@ -97,12 +97,31 @@ impl<'a> Source<'a> {
             while matches!(self.token(next), b"const" | b"noexcept" | b"override") {
                 next += 1;
             }
+            // A constructor's initialisers, each a name with its arguments, stand before its body.
+            if self.token(next) == b":" {
+                next = self.after_initialisers(next)?;
+            }
             Some(next + 1..self.closing(next, b"{", b"}")?)
         };
         let names = self.occurrences(name, 0..self.tokens.len());
-        // A definition in a nested scope, such as `other::name`, is another function's.
-        let names = names.filter(|name| name.start == 0 || self.token(name.start - 1) != b":");
+        // `other::name` is another function than `scope::name`. A name without a scope is in any.
+        let has_scope = name.contains("::");
+        let names = names
+            .filter(|name| !has_scope || name.start == 0 || self.token(name.start - 1) != b":");
         names.take(MAX_MENTIONS).filter_map(body_after).collect()
+    }
+
+    /// The token after the list of initialisers that the colon at `next` begins.
+    fn after_initialisers(&self, mut next: usize) -> Option<usize> {
+        loop {
+            let open =
+                (next..self.tokens.len()).find(|&at| matches!(self.token(at), b"(" | b"{"))?;
+            next =
+                1 + (self.closing(open, b"(", b")")).or_else(|| self.closing(open, b"{", b"}"))?;
+            if self.token(next) != b"," {
+                return Some(next);
+            }
+        }
     }
 
     /// The token that closes the bracket at `start`, if that is one.

@@ -9,12 +9,12 @@ use tempfile::TempDir;
 
 use crate::stacks::Place;
 use crate::tree::{Change, Tree};
-use crate::{Changes, SRSRAN, Stack, State};
+use crate::{Changes, OCUDU, SRSRAN, Stack, State};
 
 const TOY: Stack = Stack {
     name: "toy",
     program: "toy",
-    source_folder: "src",
+    source_folders: &["src"],
     adapter_folder: "src/warncast",
     include: "src/warncast/toy.hpp",
     headers: &[("toy.hpp", "inline void hook(int) {}\n")],
@@ -288,17 +288,54 @@ fn a_source_that_is_cut_anywhere_is_refused_or_undone_exactly() {
 }
 
 #[test]
-fn srsrans_table_has_every_header_and_function_that_it_uses() {
-    let has = |name| SRSRAN.headers.iter().any(|header| header.0 == name);
-    for (_, text) in SRSRAN.headers {
-        let includes = text.lines().filter_map(|it| it.strip_prefix("#include \""));
-        includes.for_each(|name| assert!(has(name.trim_end_matches('"')), "{name}"));
+fn each_table_has_every_header_and_function_that_it_uses() {
+    for stack in [SRSRAN, OCUDU] {
+        let has = |name| stack.headers.iter().any(|header| header.0 == name);
+        for (_, text) in stack.headers {
+            let includes = text.lines().filter_map(|it| it.strip_prefix("#include \""));
+            includes.for_each(|name| assert!(has(name.trim_end_matches('"')), "{name}"));
+        }
+        let (_, adapter) = stack.headers.last().unwrap();
+        for place in stack.places {
+            let (_, call) = place.code.split_once("_adapter::").unwrap();
+            let name = call.split(['(', '<']).next().unwrap();
+            assert!(adapter.contains(&format!(" {name}(")), "{name}");
+            let mut folders = stack.source_folders.iter();
+            assert!(folders.any(|folder| place.file.starts_with(folder)));
+        }
     }
-    let (_, adapter) = SRSRAN.headers.last().unwrap();
-    for place in SRSRAN.places {
-        let (_, call) = place.code.split_once("srsenb_adapter::").unwrap();
-        let name = call.split(['(', '<']).next().unwrap();
-        assert!(adapter.contains(&format!(" {name}(")), "{name}");
-        assert!(place.file.starts_with(SRSRAN.source_folder));
-    }
+}
+
+#[test]
+fn a_call_goes_after_a_constructors_initialisers_and_into_a_function_of_any_scope() {
+    const STACK: Stack = Stack {
+        places: &[
+            Place {
+                file: "src/a.cc",
+                function: "mac::mac",
+                before: None,
+                needs: &[],
+                code: "hook(1);",
+            },
+            Place {
+                file: "src/b.cc",
+                function: "init",
+                before: Some("list.size()"),
+                needs: &[],
+                code: "hook(2);",
+            },
+        ],
+        ..TOY
+    };
+    let root = toy_tree(
+        "mac::mac(int n) :\n  a(f({n})), base<T>{n, 2}, c()\n{\n  go();\n}\n",
+        B,
+    );
+    attach(&STACK, &root);
+    assert!(read(&root, "src/a.cc").contains("c()\n{\n  // warncast attach: begin\n  hook(1);"));
+    assert!(read(&root, "src/b.cc").contains("hook(2);\n    // warncast attach: end\n    for"));
+
+    let root = toy_tree("mac::mac(int n) : a(n), b(\n", B);
+    let refusal = Changes::to_attach(&STACK, root.path()).unwrap_err();
+    assert!(format!("{refusal:#}").contains("no function mac::mac"));
 }

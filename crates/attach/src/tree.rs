@@ -52,9 +52,10 @@ impl Tree {
         Ok(Some(text))
     }
 
-    /// The C++ files under `folder` that are small enough to have been attached to.
-    pub fn sources(&self, folder: &str) -> Result<Vec<PathBuf>> {
-        let (mut folders, mut sources, mut seen) = (vec![PathBuf::from(folder)], Vec::new(), 0);
+    /// The C++ files under `folders` that are small enough to have been attached to.
+    pub fn sources(&self, folders: &[&str]) -> Result<Vec<PathBuf>> {
+        let mut folders = Vec::from_iter(folders.iter().map(PathBuf::from));
+        let (mut sources, mut seen) = (Vec::new(), 0);
         while let Some(folder) = folders.pop() {
             let whole = self.0.join(&folder);
             let failure = || format!("cannot read {whole:?}");

@@ -24,19 +24,12 @@
 #include <sstream>
 #include <thread>
 
+#include "hex.hpp"
 #include "lte.hpp"
 
 using namespace warncast::adapter;
-using Octets = std::vector<uint8_t>;
 
 namespace {
-
-Octets from_hex(const std::string &text) {
-  Octets octets;
-  for (size_t at = 0; at < text.size(); at += 2)
-    octets.push_back(static_cast<uint8_t>(std::stoi(text.substr(at, 2), nullptr, 16)));
-  return octets;
-}
 
 struct Mac {
   uint32_t time;
