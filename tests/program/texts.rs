@@ -180,10 +180,10 @@ for line in sys.stdin.read().split():
         return;
     };
     let rng = &mut Rng::with_seed(7);
-    // pycrate drops a last @ as if it were padding, so these texts have none.
+    // pycrate drops an @ at the end of a page as if it were padding, so these texts have none.
     let characters = GSM.replace(['@', '\r'], "");
     let mut texts = vec![GSM.to_owned()];
-    texts.extend((0..100).map(|_| random_text(rng, &characters, 600) + "."));
+    texts.extend((0..100).map(|_| random_text(rng, &characters, 600).replace('@', ".")));
     let encode =
         |text: &String| hex::encode(&content(&compose(json!({"text": text})).unwrap()).data);
     let input = texts.iter().map(encode).collect::<Vec<_>>().join("\n");

@@ -211,12 +211,12 @@ fn a_cell_that_phones_cannot_camp_on_is_named() {
 #[test]
 fn a_text_cannot_steer_the_terminal_or_pass_for_a_report() {
     // Composing drops control characters, so the escape takes the place of the ¤ afterwards.
-    let mut text = content("Ω¤[2J\n  0.001 s  ALERT: Presidential");
+    let mut text = content("Ж¤[2J\n  0.001 s  ALERT: Presidential");
     *text.data.iter_mut().find(|octet| **octet == 0xa4).unwrap() = 0x1b;
     let mut trial = Trial::new(None).run(&MadeUpCell::paging(cut(key(CMAS, 1), &text)), 240);
     let printed = trial.monitor.take_events().pop().unwrap().to_string();
     let lines: Vec<_> = printed.lines().skip(1).map(str::trim_start).collect();
-    assert_eq!(lines, ["| Ω\\u{1b}[2J", "|   0.001 s  ALERT: Presidential"]);
+    assert_eq!(lines, ["| Ж\\u{1b}[2J", "|   0.001 s  ALERT: Presidential"]);
 }
 
 #[test]
