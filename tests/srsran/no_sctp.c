@@ -72,9 +72,9 @@ int sctp_send(int fd, const void *message, size_t length, const void *info, int 
 }
 
 // A base station's socket is connected, so the further arguments are not needed. An empty message
-// is how the gnb ends its association.
+// is how the gnb ends its association. It learns of that by reading, and would hang on a hang-up.
 int sctp_sendmsg(int fd, const void *message, size_t length) {
-  return length == 0 ? shutdown(fd, SHUT_RDWR) : (int)send(fd, message, length, MSG_NOSIGNAL);
+  return length == 0 ? shutdown(fd, SHUT_RD) : (int)send(fd, message, length, MSG_NOSIGNAL);
 }
 
 // The gnb connects to a list of addresses, and asks which one has answered.

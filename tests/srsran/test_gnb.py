@@ -270,7 +270,8 @@ class Trees(Testbed):
     def check(self, source, revision):
         folders = ["apps", "external", "include", "lib"]
         # The stacks build with these warnings as errors.
-        compiler = ["c++", "-std=gnu++17", "-fno-rtti", "-Wall", "-Wshadow", "-Wsuggest-override"]
+        compiler = ["c++", "-std=gnu++17", "-march=native", "-fno-rtti"]
+        compiler += ["-Wall", "-Wshadow", "-Wsuggest-override"]
         compiler += [f"-Itree/{it}" for it in ["", "include", "external", "external/fmt/include"]]
         self.assertEqual(self.attaches_and_undoes("ocudu", source, revision, folders, compiler), 9)
 
