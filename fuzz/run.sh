@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 
 seconds=${1:?usage: fuzz/run.sh SECONDS [PARSER]...}
 shift
-[[ $# -gt 0 ]] || set -- cb-data rrc nr-rrc s1ap ngap sbcap cap srsran sigmf wav capture state paging-blocks c-abi case phone-lines
+[[ $# -gt 0 ]] || set -- cb-data rrc nr-rrc s1ap ngap sbcap cap srsran ocudu sigmf wav capture state paging-blocks c-abi case phone-lines
 out=target/fuzz
 mkdir -p $out/findings
 

@@ -131,6 +131,7 @@ def from_runs(program: str) -> Seeds:
 def from_checkout() -> Seeds:
     files = [ROOT / "tests/import" / name for name in ["enb.conf", "sib.conf", "rr.conf"]]
     yield "srsran", SEPARATOR.join(file.read_bytes() for file in files)
+    yield "ocudu", (ROOT / "docs/ocudu.md").read_bytes().split(b"```yaml")[1].split(b"```")[0]
     for fixture in (ROOT / "tests").glob("state_v*.jsonl"):
         yield "state", fixture.read_bytes()
         yield "state", fixture.read_bytes().splitlines()[1]

@@ -156,8 +156,7 @@ pub fn warning_file(octets: &[u8]) {
     broadcast(&service, commands);
 }
 
-/// srsRAN's enb.conf, sib.conf and rr.conf, which are written to the scratch `folder`. The first is
-/// also read as a gnb.yml.
+/// srsRAN's enb.conf, sib.conf and rr.conf, which are written to the scratch `folder`.
 pub fn srsran(octets: &[u8], folder: &Path) {
     // Only the folder's own files may be included.
     let text = String::from_utf8_lossy(octets);
@@ -172,7 +171,15 @@ pub fn srsran(octets: &[u8], folder: &Path) {
     let [enb, sib, rr] = &paths;
     let (sib, rr) = (Some(&**sib), Some(&**rr));
     drop(srsran::srsran(&srsran::Paths { enb, sib, rr }, 0));
-    drop(ocudu::ocudu(&paths[..1], 0));
+}
+
+/// OCUDU's gnb.yml and a second file that overrides it, which are written to the scratch `folder`.
+pub fn ocudu(octets: &[u8], folder: &Path) {
+    let paths = ["gnb.yml", "more.yml"].map(|name| folder.join(name));
+    for (path, contents) in paths.iter().zip(parts(octets).into_iter().cycle()) {
+        fs::write(path, contents).unwrap();
+    }
+    drop(ocudu::ocudu(&paths, 0));
 }
 
 /// A recording's metadata, then its samples, which are written to the scratch `folder`.

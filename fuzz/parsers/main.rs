@@ -22,6 +22,7 @@ libfuzzer_sys::fuzz_target!(|octets: &[u8]| match PARSER.as_str() {
     "sbcap" => inputs::sbcap(octets),
     "cap" => inputs::warning_file(octets),
     "srsran" => inputs::srsran(octets, &SCRATCH),
+    "ocudu" => inputs::ocudu(octets, &SCRATCH),
     "sigmf" => inputs::sigmf(octets, &SCRATCH),
     "capture" => listen::fuzzing::hear_capture(octets),
     "wav" => inputs::wav(octets, &SCRATCH),
