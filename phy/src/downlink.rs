@@ -78,11 +78,14 @@ impl Downlink {
 
     /// Coded bits that the PDSCH carries for `grant`, which is two for each resource element
     /// of one port. There are none in a subframe that [has no PDSCH](Duplex::has_pdsch).
+    #[inline(always)]
     pub fn pdsch_bits(&self, subframe: u8, cfi: u8, grant: &Grant) -> usize {
         let prbs = [0, 1].map(|slot| grant.prbs(self.cell.bandwidth, slot));
-        self.pdsch_symbols(subframe, cfi)
-            .map(|symbol| self.symbol_bits(subframe, symbol, prbs[symbol / SLOT_SYMBOLS]))
-            .sum()
+        let mut bits = 0;
+        for symbol in self.pdsch_symbols(subframe, cfi) {
+            bits += self.symbol_bits(subframe, symbol, prbs[symbol / SLOT_SYMBOLS]);
+        }
+        bits
     }
 
     /// Checks that a DCI can say `grant`, and that `subframe` has room for it with this CFI.
@@ -159,6 +162,7 @@ impl Downlink {
     }
 
     /// Coded bits that the blocks `prbs` carry in one symbol after the control region.
+    #[inline(always)]
     pub(crate) fn symbol_bits(&self, subframe: u8, symbol: usize, prbs: u128) -> usize {
         // Counted in half blocks, since the centre's edges split a block of an odd carrier.
         let mut halves = 2 * prbs.count_ones();

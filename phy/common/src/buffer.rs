@@ -6,7 +6,7 @@ use num_complex::Complex32;
 
 use crate::sample::Sample;
 
-pub(crate) const CACHE_LINE: usize = 64;
+const CACHE_LINE: usize = 64;
 
 /// Room for one subframe or slot. It can be written only while no clone of it is alive.
 #[derive(Clone)]

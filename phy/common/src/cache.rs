@@ -5,7 +5,9 @@
 //! an entry that has lain unused since that earlier sighting. A rotation too large for the cache
 //! therefore keeps a steady part of itself, where plain "least recently used" would keep nothing.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::hash::{BuildHasher, Hash};
+
+use foldhash::quality::FixedState;
 
 use crate::buffer::Buffer;
 use crate::sample::Sample;
@@ -64,7 +66,7 @@ impl<Key, S: Sample> Cache<Key, S> {
     ) -> Result<&Buffer<S>, Sighting> {
         self.time += 1;
         let now = Sighting {
-            hash: BuildHasherDefault::<DefaultHasher>::default().hash_one(contents),
+            hash: FixedState::default().hash_one(contents),
             time: self.time,
         };
         for (last_use, (key, buffer)) in self.uses.iter_mut().zip(&self.entries) {

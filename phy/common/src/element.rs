@@ -47,9 +47,3 @@ pub fn values(amplitude: f32) -> [Complex32; CODES] {
     }
     values
 }
-
-/// Reads all of `codes`, which vectors do sooner than a search could stop.
-#[inline(always)]
-pub fn all_silent(codes: &[Code]) -> bool {
-    codes.iter().fold(SILENT, |any, code| any | code) == SILENT
-}

@@ -8,7 +8,9 @@ pub mod crc;
 pub mod element;
 pub mod fft;
 pub mod gold;
+pub mod linear;
 pub mod packed;
+pub mod rows;
 pub mod sample;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub mod simd;

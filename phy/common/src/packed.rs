@@ -3,6 +3,9 @@
 
 use std::ops::Range;
 
+/// The most bits that one word holds, wherever in an octet they start.
+const PIECE: usize = 56;
+
 /// The words that hold `bits`, and the spare one.
 pub const fn words_for(bits: usize) -> usize {
     bits.div_ceil(64) + 1
@@ -12,23 +15,46 @@ pub const fn words_for(bits: usize) -> usize {
 #[inline(always)]
 pub fn read(words: &[u64], position: usize) -> u64 {
     let pair = &words[position / 64..][..2];
-    ((u128::from(pair[1]) << 64 | u128::from(pair[0])) >> (position % 64)) as u64
+    pair[0] >> (position % 64) | pair[1] << 1 << (63 - position % 64)
 }
 
-/// Builds a string from its start, over whatever the words held.
+/// The same bits as octets. This uses the words up, if the processor is big-endian.
+#[inline(always)]
+pub fn into_octets(words: &mut [u64]) -> &[u8] {
+    words.iter_mut().for_each(|word| *word = word.to_le());
+    bytemuck::cast_slice(words)
+}
+
+/// Lets `write` fill `words` as octets.
+#[inline(always)]
+pub fn write_octets(words: &mut [u64], write: impl FnOnce(&mut [u8])) {
+    write(bytemuck::cast_slice_mut(words));
+    words
+        .iter_mut()
+        .for_each(|word| *word = u64::from_le(*word));
+}
+
+/// At least a [`PIECE`] of the bits from `position` on.
+#[inline(always)]
+fn read_piece(octets: &[u8], position: usize) -> u64 {
+    let word = bytemuck::pod_read_unaligned(&octets[position / 8..position / 8 + 8]);
+    u64::from_le(word) >> (position % 8)
+}
+
+/// Builds a string from its start, over whatever the octets held.
 pub struct Writer<'a> {
-    words: &'a mut [u64],
-    /// The bits so far of the word that is being filled.
+    octets: &'a mut [u8],
+    /// The bits so far of the octet that is being filled.
     partial: u64,
     len: usize,
 }
 
 impl<'a> Writer<'a> {
-    /// A writer at the start of `words`.
+    /// A writer at the start of `octets`.
     #[inline]
-    pub fn new(words: &'a mut [u64]) -> Self {
+    pub fn new(octets: &'a mut [u8]) -> Self {
         Self {
-            words,
+            octets,
             partial: 0,
             len: 0,
         }
@@ -43,11 +69,12 @@ impl<'a> Writer<'a> {
 
     /// Appends a part of another string.
     #[inline(always)]
-    pub fn copy(&mut self, source: &[u64], Range { mut start, end }: Range<usize>) {
-        while start < end {
-            self.push(read(source, start), (end - start).min(64));
-            start += 64;
+    pub fn copy(&mut self, source: &[u8], Range { mut start, end }: Range<usize>) {
+        while start + PIECE < end {
+            self.push(read_piece(source, start), PIECE);
+            start += PIECE;
         }
+        self.push(read_piece(source, start), end - start);
     }
 
     /// Repeats what has been written, which is at least one word, until there are `len` bits.
@@ -55,21 +82,18 @@ impl<'a> Writer<'a> {
     pub fn repeat_to(&mut self, len: usize) {
         let period = self.len;
         while self.len < len {
-            self.push(
-                read(self.words, self.len - period),
-                (len - self.len).min(64),
-            );
+            let bits = read_piece(self.octets, self.len - period);
+            self.push(bits, (len - self.len).min(PIECE));
         }
     }
 
-    /// Appends the low `count` bits of `bits`, 1 to 64 of them.
+    /// Appends the low `count` bits of `bits`, which are a [`PIECE`] at most.
     #[inline(always)]
-    pub fn push(&mut self, bits: u64, count: usize) {
-        let used = self.len % 64;
-        let spread = u128::from(bits & u64::MAX >> (64 - count)) << used;
-        let pair = [self.partial | spread as u64, (spread >> 64) as u64];
-        self.words[self.len / 64..][..2].copy_from_slice(&pair);
-        self.partial = if used + count < 64 { pair[0] } else { pair[1] };
+    fn push(&mut self, bits: u64, count: usize) {
+        let (octet, used) = (self.len / 8, self.len % 8);
+        let word = self.partial | (bits & ((1 << count) - 1)) << used;
+        self.octets[octet..octet + 8].copy_from_slice(&word.to_le_bytes());
+        self.partial = word >> ((used + count) & !7);
         self.len += count;
     }
 }

@@ -42,6 +42,7 @@ impl Sample for Complex32 {
         Chunk::Cf32(samples)
     }
 
+    #[inline(always)]
     fn slice(samples: &mut [Self]) -> SliceMut<'_> {
         SliceMut::Cf32(samples)
     }
@@ -63,6 +64,7 @@ impl Sample for Ci16 {
         Chunk::Ci16(samples)
     }
 
+    #[inline(always)]
     fn slice(samples: &mut [Self]) -> SliceMut<'_> {
         SliceMut::Ci16(samples)
     }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use num_complex::Complex32;
 
 use crate::Vectors;
-use crate::element::{self, Code};
+use crate::element::{self, SILENT};
 use crate::fft::{self, Fft};
+use crate::rows::Symbol;
 use crate::sample::{Chunk, SliceMut};
 
 /// What I and Q are held to. The rest of full scale is left for a sink's rounding.
@@ -38,15 +39,19 @@ pub enum Centre {
 
 /// Turns one symbol's elements into its samples, [clamped](clamp) and without the prefix.
 pub trait Transform {
-    /// `codes` runs from the lowest subcarrier to the highest. The elements `boosted` are added at
-    /// twice the power. They are as many as `codes`, or none.
-    fn transform_boosted(&mut self, codes: &[Code], boosted: &[Code], samples: SliceMut);
+    /// The elements `boosted` are added at twice the power. Tells whether any element sounds.
+    fn transform_boosted(
+        &mut self,
+        symbol: Symbol,
+        boosted: Option<Symbol>,
+        samples: SliceMut,
+    ) -> bool;
 }
 
 /// A [`Transform`] for NR, where each symbol has a phase of its own.
 pub trait ScaledTransform: Send {
     /// Multiplies all elements by `gain`.
-    fn transform_scaled(&mut self, codes: &[Code], gain: Complex32, samples: SliceMut);
+    fn transform_scaled(&mut self, symbol: Symbol, gain: Complex32, samples: SliceMut);
 }
 
 /// The fastest transform without a gap at DC that `vectors` allows, and its instructions' name.
@@ -85,11 +90,17 @@ impl General {
         }
     }
 
-    /// Transforms the sum of `layers`, each of them elements and their gain.
-    fn transform_sum(&mut self, layers: &[(&[Code], Complex32)], target: SliceMut) {
+    /// Transforms the sum of `layers`, each of them elements and their gain, and tells if it sounds.
+    fn transform_sum(&mut self, layers: &[(Symbol, Complex32)], mut target: SliceMut) -> bool {
+        let mut codes = layers.iter().flat_map(|(symbol, _)| symbol.codes());
+        if codes.all(|&code| code == SILENT) {
+            target.silence();
+            return false;
+        }
         let samples = &mut self.bins[..];
         samples.fill(Complex32::ZERO);
-        for (codes, gain) in layers {
+        for (symbol, gain) in layers {
+            let codes = symbol.codes();
             let values = self.values.map(|value| value * gain);
             let (below, above) = codes.split_at(codes.len() / 2);
             for (half, start) in [
@@ -106,20 +117,27 @@ impl General {
             *sample = clamp(*sample);
         }
         Chunk::Cf32(samples).copy_to(target);
+        true
     }
 }
 
 impl Transform for General {
-    fn transform_boosted(&mut self, codes: &[Code], boosted: &[Code], samples: SliceMut) {
-        self.transform_sum(
-            &[(codes, Complex32::ONE), (boosted, SQRT_2.into())],
-            samples,
-        );
+    fn transform_boosted(
+        &mut self,
+        symbol: Symbol,
+        boosted: Option<Symbol>,
+        samples: SliceMut,
+    ) -> bool {
+        let plain = (symbol, Complex32::ONE);
+        match boosted {
+            Some(boosted) => self.transform_sum(&[plain, (boosted, SQRT_2.into())], samples),
+            None => self.transform_sum(&[plain], samples),
+        }
     }
 }
 
 impl ScaledTransform for General {
-    fn transform_scaled(&mut self, codes: &[Code], gain: Complex32, samples: SliceMut) {
-        self.transform_sum(&[(codes, gain)], samples);
+    fn transform_scaled(&mut self, symbol: Symbol, gain: Complex32, samples: SliceMut) {
+        self.transform_sum(&[(symbol, gain)], samples);
     }
 }

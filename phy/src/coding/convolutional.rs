@@ -8,18 +8,13 @@ pub(crate) const GENERATORS: [u8; 3] = [0o133, 0o171, 0o165];
 /// Encodes at least six bits. Output `3 * i + stream` belongs to input `i`.
 pub(crate) fn encode(bits: &[u8]) -> Vec<u8> {
     let mut coded = vec![0; 3 * bits.len()];
-    encode_into(bits, &mut coded);
-    coded
-}
-
-/// Like [`encode`], into the start of `coded`.
-pub(crate) fn encode_into(bits: &[u8], coded: &mut [u8]) {
     let shift_in = |register: u8, bit: &u8| register >> 1 | bit << 6;
     let mut register = bits[bits.len() - 6..].iter().fold(0, shift_in);
     for (bit, outputs) in bits.iter().zip(coded.as_chunks_mut().0) {
         register = shift_in(register, bit);
         *outputs = GENERATORS.map(|taps| (register & taps).count_ones() as u8 & 1);
     }
+    coded
 }
 
 /// One turn of the circular buffer for `len` input bits (TS 36.212 5.1.4.2):

@@ -2,11 +2,12 @@
 
 use std::array;
 
-use arrayvec::ArrayVec;
+use phy_common::linear::{Generator, pack};
+use phy_common::rows::Rows;
 
+use super::bits::into_octets;
 use super::diversity::second_port;
-use super::element::{self, Code};
-use crate::cell::SYMBOLS;
+use super::element;
 use crate::coding::crc::{crc16, pbch_mask};
 use crate::coding::gold::{self, Gold};
 use crate::coding::{convolutional, field_bits};
@@ -20,8 +21,8 @@ use crate::subframe::Subframe;
 
 const MIB_BITS: usize = 24;
 const CRC_BITS: usize = 16;
-/// The longest message with its CRC.
-const MAX_BITS: usize = 32 + CRC_BITS;
+/// The bits of a DCI at aggregation level 8, which is more than a frame of the PBCH has.
+const WORDS: usize = 8 * CCE_BITS / 64;
 
 /// A cell's tables for these channels. Elements are kept as their places in the grid.
 pub(super) struct Control {
@@ -30,24 +31,28 @@ pub(super) struct Control {
     /// The common search space, by subframe and CFI.
     pdcch: [[Vec<u16>; 3]; 10],
     pbch: Vec<u16>,
-    /// By subframe.
+    /// By CFI.
+    cfi_codewords: [[u64; 1]; 3],
+    /// By subframe. These and the other scrambling sequences have eight bits to an octet.
     pcfich_scrambling: [Vec<u8>; 10],
     pdcch_scrambling: [Vec<u8>; 10],
     pbch_scrambling: Vec<u8>,
     /// By format.
-    dci_rate_matching: [Vec<u16>; 2],
-    mib_rate_matching: Vec<u16>,
+    dci_codes: [Generator<WORDS>; 2],
+    mib_code: Generator<WORDS>,
 }
 
 impl Control {
-    pub(super) fn new(downlink: Downlink) -> Self {
+    /// For a grid whose symbols lie `stride` elements apart.
+    pub(super) fn new(downlink: Downlink, stride: usize) -> Self {
         let cell = downlink.cell;
-        let rate_matching = |bits| convolutional::rate_match_map(bits + CRC_BITS);
+        let octets =
+            |mut gold: Gold, bits| Vec::from_iter((0..bits / 8).map(|_| gold.advance(8) as u8));
         let scrambling = |seed: fn(u16, u8) -> Gold, bits| {
-            array::from_fn(|subframe| seed(cell.pci, subframe as u8).take(bits).collect())
+            array::from_fn(|subframe| octets(seed(cell.pci, subframe as u8), bits))
         };
         let places = |elements: Vec<Element>| {
-            let place = |e: Element| e.symbol * cell.bandwidth.subcarriers() + e.subcarrier;
+            let place = |e: Element| e.symbol * stride + e.subcarrier;
             elements.into_iter().map(|e| place(e) as u16).collect()
         };
         let search_space =
@@ -57,108 +62,89 @@ impl Control {
             pcfich: places(pcfich_elements(&cell)),
             pdcch: array::from_fn(|n| [1, 2, 3].map(|cfi| search_space(n, cfi))),
             pbch: places(pbch_elements(&cell)),
+            cfi_codewords: [1, 2, 3].map(|cfi| pack(cfi_codeword(cfi))),
             pcfich_scrambling: scrambling(gold::pcfich, 32),
             pdcch_scrambling: scrambling(gold::pdcch, COMMON_CCES * CCE_BITS),
-            pbch_scrambling: gold::pbch(cell.pci).take(4 * PBCH_BITS).collect(),
-            dci_rate_matching: [DciFormat::F1A, DciFormat::F1C]
-                .map(|format| rate_matching(downlink.dci_len(format))),
-            mib_rate_matching: rate_matching(MIB_BITS),
+            pbch_scrambling: octets(gold::pbch(cell.pci), 4 * PBCH_BITS),
+            dci_codes: [DciFormat::F1A, DciFormat::F1C]
+                .map(|format| code(downlink.dci_len(format))),
+            mib_code: code(MIB_BITS),
         }
     }
 
-    /// Encodes the CFI, the DCIs and the MIB of a valid subframe into the `grid` of each port.
+    /// Encodes the CFI, the DCIs and the MIB of a valid subframe into the grid of each port.
     #[inline(always)]
-    pub(super) fn encode(&self, subframe: &Subframe, grid: &mut [Code]) {
+    pub(super) fn encode(&self, subframe: &Subframe, ports: &mut [Rows]) {
         let number = usize::from(subframe.subframe);
         let Downlink { cell, duplex } = self.downlink;
-        let port_len = SYMBOLS * cell.bandwidth.subcarriers();
-        let mut ports = grid.split_at_mut(port_len);
-        let mut coded = [0; 8 * CCE_BITS];
-
-        let codeword = cfi_codeword(subframe.cfi);
-        place(
-            &codeword,
-            &self.pcfich_scrambling[number],
-            &self.pcfich,
-            &mut ports,
-        );
+        let cfi = usize::from(subframe.cfi) - 1;
+        let scrambling = &self.pcfich_scrambling[number];
+        place(self.cfi_codewords[cfi], scrambling, &self.pcfich, ports);
 
         for grant in subframe.blocks.iter().map(|block| &block.grant) {
-            let coded = &mut coded[..grant.cces().len() * CCE_BITS];
-            let map = &self.dci_rate_matching[grant.format as usize];
-            protect(
-                dci::pack(grant, cell.bandwidth, duplex.is_tdd()),
-                grant.rnti,
-                map,
-                coded,
-            );
-            let first = grant.cces().start * CCE_BITS;
-            let places = &self.pdcch[number][usize::from(subframe.cfi) - 1][first / 2..];
+            let message = dci::pack(grant, cell.bandwidth, duplex.is_tdd());
+            let coded = self.dci_codes[grant.format as usize].encode(masked(message, grant.rnti));
+            let [first, end] = [grant.cces().start, grant.cces().end].map(|cce| cce * CCE_BITS);
+            let places = &self.pdcch[number][cfi][first / 2..end / 2];
             place(
                 coded,
-                &self.pdcch_scrambling[number][first..],
+                &self.pdcch_scrambling[number][first / 8..],
                 places,
-                &mut ports,
+                ports,
             );
         }
 
         if number == 0 {
             // A frame holds whole turns of the circular buffer, so only its scrambling differs.
             let [a, b, c] = subframe.mib;
-            let coded = &mut coded[..PBCH_BITS];
-            protect(
-                u32::from_be_bytes([0, a, b, c]),
-                pbch_mask(cell.ports),
-                &self.mib_rate_matching,
-                coded,
-            );
-            let scrambling = &self.pbch_scrambling[usize::from(subframe.sfn % 4) * PBCH_BITS..];
-            place(coded, scrambling, &self.pbch, &mut ports);
+            let message = u32::from_be_bytes([0, a, b, c]);
+            let coded = self.mib_code.encode(masked(message, pbch_mask(cell.ports)));
+            let scrambling = &self.pbch_scrambling[usize::from(subframe.sfn % 4) * PBCH_BITS / 8..];
+            place(coded, scrambling, &self.pbch, ports);
         }
     }
 }
 
-/// Adds the masked CRC, encodes, and fills `coded` by the rate matching `map` of that length.
+/// A message with the mask of its CRC, as [`code`] takes them.
 #[inline(always)]
-fn protect(message: u32, mask: u16, map: &[u16], coded: &mut [u8]) {
-    let message = field_bits(message, map.len() / 3 - CRC_BITS);
-    let parity = field_bits((crc16(message.clone()) ^ mask).into(), CRC_BITS);
-    let bits: ArrayVec<u8, MAX_BITS> = message.chain(parity).collect();
-    let mut streams = [0; 3 * MAX_BITS];
-    convolutional::encode_into(&bits, &mut streams);
-
-    let (turn, rest) = coded.split_at_mut(map.len());
-    for (bit, &from) in turn.iter_mut().zip(map) {
-        *bit = streams[usize::from(from)];
-    }
-    for repeat in rest.chunks_mut(map.len()) {
-        repeat.copy_from_slice(&turn[..repeat.len()]);
-    }
+fn masked(message: u32, mask: u16) -> u64 {
+    u64::from(message) << CRC_BITS | u64::from(mask)
 }
 
-/// Scrambles `coded` and puts its symbols at their `places`. With one port the second grid is empty.
+/// The masked CRC, the convolutional code and the rate matching of messages of `len` bits.
+fn code(len: usize) -> Generator<WORDS> {
+    let map = convolutional::rate_match_map(len + CRC_BITS);
+    Generator::new(len + CRC_BITS, |masked| {
+        let message = field_bits((masked >> CRC_BITS) as u32, len);
+        let parity = field_bits((crc16(message.clone()) ^ masked as u16).into(), CRC_BITS);
+        let coded = convolutional::encode(&Vec::from_iter(message.chain(parity)));
+        map.iter()
+            .cycle()
+            .map(move |&from| coded[usize::from(from)])
+    })
+}
+
+/// Scrambles `coded`, and fills all `places` of each port with its symbols.
 #[inline(always)]
-fn place(
-    coded: &[u8],
+fn place<const WORDS: usize>(
+    mut coded: [u64; WORDS],
     scrambling: &[u8],
     places: &[u16],
-    (first, second): &mut (&mut [Code], &mut [Code]),
+    ports: &mut [Rows],
 ) {
-    let pairs = coded
-        .as_chunks::<4>()
-        .0
-        .iter()
-        .zip(scrambling.as_chunks::<4>().0);
-    for ((coded, scrambling), places) in pairs.zip(places.as_chunks::<2>().0) {
-        let bits = (0..4).fold(0, |bits, n| bits | (coded[n] ^ scrambling[n]) << n);
-        let put = |grid: &mut [Code], bits: u8| {
+    let coded = into_octets(&mut coded);
+    for (port, rows) in ports.iter_mut().enumerate() {
+        let grid = rows.starting_at(0);
+        for ((coded, scrambling), places) in
+            coded.iter().zip(scrambling).zip(places.as_chunks::<4>().0)
+        {
+            let bits = match port {
+                0 => coded ^ scrambling,
+                _ => second_port((coded ^ scrambling).into()) as u8,
+            };
             for (&place, code) in places.iter().zip(element::codes(bits)) {
                 grid[usize::from(place)] = code;
             }
-        };
-        put(first, bits);
-        if !second.is_empty() {
-            put(second, second_port(bits.into()) as u8);
         }
     }
 }

@@ -4,6 +4,7 @@ use std::array;
 use std::ops::Range;
 
 use num_complex::Complex32;
+use phy_common::rows::{Rows, Symbol};
 
 use super::bits::words_for;
 use super::control::Control;
@@ -23,14 +24,14 @@ const SPACING: usize = 6;
 /// Elements in a word of coded bits.
 const WORD_CODES: usize = 32;
 
-/// By symbol: its reference signals with nothing else in it, or no elements if it has none.
-type References = [Vec<Code>; SYMBOLS];
+/// By symbol: its reference signals with nothing else in it, if it has any.
+type References = [Option<Rows>; SYMBOLS];
 
 pub(super) struct Grid {
     downlink: Downlink,
-    /// Port after port and symbol after symbol, without the synchronisation signals. With two
-    /// ports the reference signals are left out too, since they are stronger than the rest.
-    codes: Vec<Code>,
+    /// By port, without the synchronisation signals. With two ports the reference signals are left
+    /// out too, since they are stronger than the rest.
+    codes: Vec<Rows>,
     /// By port and subframe.
     references: Vec<[References; 10]>,
     /// The samples of the PSS, and of the SSS of subframes 0 and 5.
@@ -56,16 +57,18 @@ impl Grid {
             (0..words).map(|_| word()).collect()
         };
         let sss = |subframe| signals::sss(cell.pci, subframe).map(Complex32::from);
+        let rows = |_| Rows::new(SYMBOLS, cell.bandwidth.subcarriers(), fft_len);
+        let codes = Vec::from_iter((0..cell.ports).map(rows));
         Self {
             downlink,
-            codes: vec![SILENT; usize::from(cell.ports) * elements],
             references: (0..cell.ports)
-                .map(|port| array::from_fn(|n| references(&downlink, port, n as u8)))
+                .map(|port| array::from_fn(|n| references(&downlink, fft_len, port, n as u8)))
                 .collect(),
             sync: [signals::pss(cell.pci), sss(0), sss(5)]
                 .map(|signal| sync_waveform(signal, fft_len, amplitude(cell.bandwidth))),
             scrambling: array::from_fn(|n| [SI_RNTI, P_RNTI].map(|rnti| scrambling(n as u8, rnti))),
-            control: Control::new(downlink),
+            control: Control::new(downlink, codes[0].stride()),
+            codes,
             encoder: Encoder::new(),
             coded: vec![0; words],
             modulated: vec![SILENT; words * WORD_CODES],
@@ -79,11 +82,17 @@ impl Grid {
     /// Fills the grid with a valid subframe that is not the uplink's.
     #[inline(always)]
     pub(super) fn encode(&mut self, subframe: &Subframe) {
-        self.codes.fill(SILENT);
-        if let [only_port] = self.references.as_slice() {
-            let symbols = only_port[usize::from(subframe.subframe)].iter().enumerate();
-            for (symbol, codes) in symbols.filter(|(_, codes)| !codes.is_empty()) {
-                self.codes[symbol * codes.len()..][..codes.len()].copy_from_slice(codes);
+        for codes in &mut self.codes {
+            codes.starting_at(0).fill(SILENT);
+        }
+        if let ([codes], [references]) = (&mut self.codes[..], &self.references[..]) {
+            for (symbol, row) in references[usize::from(subframe.subframe)]
+                .iter()
+                .enumerate()
+            {
+                if let Some(row) = row {
+                    (codes.symbol_mut(symbol)).copy_from_slice(row.symbol(0).codes());
+                }
             }
         }
         self.control.encode(subframe, &mut self.codes);
@@ -99,17 +108,16 @@ impl Grid {
     }
 
     /// The elements of one symbol.
-    pub(super) fn symbol(&self, port: usize, symbol: usize) -> &[Code] {
-        let width = self.downlink.cell.bandwidth.subcarriers();
-        &self.codes[(port * SYMBOLS + symbol) * width..][..width]
+    #[inline(always)]
+    pub(super) fn symbol(&self, port: usize, symbol: usize) -> Symbol<'_> {
+        self.codes[port].symbol(symbol)
     }
 
     /// The elements that a symbol has besides, at twice the power, if it has any.
-    pub(super) fn boosted(&self, port: usize, subframe: u8, symbol: usize) -> &[Code] {
-        match self.references.as_slice() {
-            [_] => &[],
-            ports => &ports[port][usize::from(subframe)][symbol],
-        }
+    #[inline(always)]
+    pub(super) fn boosted(&self, port: usize, subframe: u8, symbol: usize) -> Option<Symbol<'_>> {
+        let row = self.references[port][usize::from(subframe)][symbol].as_ref();
+        row.filter(|_| self.ports() > 1).map(|row| row.symbol(0))
     }
 
     /// The samples that a synchronisation signal adds to a symbol of each port, if it has one.
@@ -132,12 +140,18 @@ impl Grid {
         let len = self
             .downlink
             .pdsch_bits(subframe.subframe, subframe.cfi, grant);
-        self.encoder.encode(payload, grant.rv, len, &mut self.coded);
+        // Scrambling and diversity treat all octets alike, so their order in a word is no matter.
+        (self.encoder).encode(
+            payload,
+            grant.rv,
+            len,
+            bytemuck::cast_slice_mut(&mut self.coded),
+        );
         let coded = &mut self.coded[..len.div_ceil(64)];
         let paging = usize::from(grant.rnti == P_RNTI);
         let scrambling = &self.scrambling[usize::from(subframe.subframe)][paging];
         for (word, mask) in coded.iter_mut().zip(scrambling) {
-            *word = (*word ^ mask).to_le();
+            *word ^= mask.to_le();
         }
         coded.len()
     }
@@ -166,10 +180,9 @@ impl Grid {
             ports,
             ..
         } = self.downlink.cell;
-        let width = bandwidth.subcarriers();
         let mut source = self.modulated.as_slice();
         for symbol in self.downlink.pdsch_symbols(subframe.subframe, subframe.cfi) {
-            let codes = &mut self.codes[(port * SYMBOLS + symbol) * width..][..width];
+            let codes = self.codes[port].symbol_mut(symbol);
             let reference = signals::reference_offset(pci, 0, symbol);
             let taken = if self.downlink.centre_is_taken(subframe.subframe, symbol) {
                 bandwidth.centre()
@@ -196,19 +209,18 @@ impl Grid {
 }
 
 /// A port's reference signals in one subframe. They stop with the DwPTS.
-fn references(downlink: &Downlink, port: u8, subframe: u8) -> References {
+fn references(downlink: &Downlink, fft_len: usize, port: u8, subframe: u8) -> References {
     let Cell { bandwidth, pci, .. } = downlink.cell;
     array::from_fn(|symbol| {
         let offset = signals::reference_offset(pci, port, symbol);
-        let Some(offset) = offset.filter(|_| symbol < downlink.duplex.symbols(subframe)) else {
-            return Vec::new();
-        };
-        let mut codes = vec![SILENT; bandwidth.subcarriers()];
+        let offset = offset.filter(|_| symbol < downlink.duplex.symbols(subframe))?;
+        let mut row = Rows::new(1, bandwidth.subcarriers(), fft_len);
+        let codes = row.symbol_mut(0);
         let values = signals::reference_values(bandwidth, pci, subframe, symbol);
         for (code, value) in codes[offset..].iter_mut().step_by(SPACING).zip(values) {
             *code = element::code((value.re < 0.0).into(), (value.im < 0.0).into());
         }
-        codes
+        Some(row)
     })
 }
 

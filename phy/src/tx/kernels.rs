@@ -8,7 +8,7 @@ use num_complex::Complex32;
 use phy_common::fft::{self, Fft};
 
 use super::Vectors;
-use super::bits::words_for;
+use super::bits::{words_for, write_octets};
 use super::engine::{self, Engine};
 use super::grid::Grid;
 use super::turbo::{Encoder, MAX_TURN};
@@ -62,7 +62,9 @@ impl PackedEncoder {
 
     /// The coded bits, the first in the lowest place.
     pub fn encode(&mut self, payload: &[u8], rv: u8) -> &[u64] {
-        self.encoder.encode(payload, rv, self.len, &mut self.coded);
+        write_octets(&mut self.coded, |coded| {
+            self.encoder.encode(payload, rv, self.len, coded)
+        });
         &self.coded
     }
 }

@@ -4,14 +4,17 @@ mod control;
 mod diversity;
 mod engine;
 mod grid;
+mod interleave;
 pub mod kernels;
 mod ofdm;
+mod rate_match;
 mod samples;
 mod shaping;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod simd;
 #[cfg(test)]
 mod tests;
+mod transpose;
 mod turbo;
 
 use std::fmt;

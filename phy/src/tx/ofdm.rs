@@ -8,7 +8,6 @@ use phy_common::fft;
 use phy_common::sample::SliceMut;
 pub(super) use phy_common::transform::{General, Transform};
 
-use super::element;
 use super::grid::Grid;
 use crate::cell::{Bandwidth, Cell};
 use crate::layout::signals::SYNC_LEN;
@@ -31,15 +30,11 @@ pub(super) fn modulate(
         let start = |symbol| 15 * fft_len * port + symbol_start(fft_len, symbol);
         for symbol in symbols.clone() {
             let place = start(symbol)..start(symbol + 1);
-            let codes = grid.symbol(port, symbol);
             let boosted = grid.boosted(port, subframe.subframe, symbol);
             let sync = grid.sync_waveform(subframe.subframe, symbol);
-            let has_elements = !boosted.is_empty() || !element::all_silent(codes);
             let mut body = target.part(place.end - fft_len..place.end);
-            match has_elements {
-                true => transform.transform_boosted(codes, boosted, body.part(0..fft_len)),
-                false => body.silence(),
-            }
+            let codes = grid.symbol(port, symbol);
+            let has_elements = transform.transform_boosted(codes, boosted, body.part(0..fft_len));
             body.add(sync);
             target.part(place).repeat_from(fft_len);
             sounding |= u16::from(has_elements || !sync.is_empty()) << symbol;

@@ -5,6 +5,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use num_complex::Complex32;
 
 use super::lanes::Lanes;
+use crate::vector::turned;
 
 /// A complex number in each lane.
 #[derive(Clone, Copy)]
@@ -14,7 +15,22 @@ pub(super) struct Row<V> {
     pub(super) im: V,
 }
 
+/// exp(2 pi j `numerator` / `denominator`).
+pub(super) fn turn(numerator: usize, denominator: usize) -> Complex32 {
+    turned(numerator as f64 / denominator as f64)
+}
+
 impl<V: Lanes> Row<V> {
+    /// The row whose lanes hold the `value` of the sample that each will become.
+    pub(super) fn by_sample(proof: V, value: impl Fn(usize) -> Complex32) -> Self {
+        let values = V::SAMPLES.iter().map(|&sample| value(sample));
+        let (re, im): (Vec<f32>, Vec<f32>) = values.map(|value| (value.re, value.im)).unzip();
+        Self {
+            re: proof.load(&re),
+            im: proof.load(&im),
+        }
+    }
+
     #[inline(always)]
     pub(super) fn add(self, other: Self) -> Self {
         Self {
@@ -64,8 +80,7 @@ impl<V: Lanes> Row<V> {
 
     /// `self + other * factor` and `self - other * factor`, in six operations instead of eight.
     #[inline(always)]
-    fn add_and_sub_product(self, other: Self, factor: &Complex32) -> (Self, Self) {
-        let (re, im) = (self.re.splat(factor.re), self.re.splat(factor.im));
+    fn add_and_sub_product(self, other: Self, Self { re, im }: Self) -> (Self, Self) {
         let sum = Self {
             re: self.re.add_product(other.re, re).sub_product(other.im, im),
             im: self.im.add_product(other.im, re).add_product(other.re, im),
@@ -78,90 +93,114 @@ impl<V: Lanes> Row<V> {
         (sum, difference)
     }
 
-    /// Multiplies every lane by the same number.
+    /// `self + other * factor` and `self - other * factor`.
     #[inline(always)]
-    pub(super) fn turn(self, factor: &Complex32) -> Self {
-        self.mul(Self {
-            re: self.re.splat(factor.re),
-            im: self.re.splat(factor.im),
-        })
+    fn add_and_sub_scaled(self, other: Self, factor: f32) -> (Self, Self) {
+        let factor = self.re.splat(factor);
+        let sum = Self {
+            re: self.re.add_product(other.re, factor),
+            im: self.im.add_product(other.im, factor),
+        };
+        let difference = Self {
+            re: self.re.sub_product(other.re, factor),
+            im: self.im.sub_product(other.im, factor),
+        };
+        (sum, difference)
+    }
+
+    /// `self * (1 + j)`.
+    #[inline(always)]
+    fn eighth_turned(self) -> Self {
+        self.add_and_sub_turned(self).0
+    }
+
+    /// The same number in every lane.
+    #[inline(always)]
+    pub(super) fn splat(self, value: Complex32) -> Self {
+        Self {
+            re: self.re.splat(value.re),
+            im: self.re.splat(value.im),
+        }
     }
 }
 
 /// A butterfly of four whose last three inputs are multiplied by `twiddles` first.
 #[inline(always)]
-pub(super) fn twiddled<V: Lanes>(
-    [a, b, c, d]: [Row<V>; 4],
-    twiddles: &[Complex32; 3],
-) -> [Row<V>; 4] {
-    let (even, even_difference) = a.add_and_sub_product(c, &twiddles[1]);
-    let (odd, odd_difference) = b.turn(&twiddles[0]).add_and_sub_product(d, &twiddles[2]);
+pub(super) fn twiddled<V: Lanes>([a, b, c, d]: [Row<V>; 4], twiddles: [Row<V>; 3]) -> [Row<V>; 4] {
+    let (even, even_difference) = a.add_and_sub_product(c, twiddles[1]);
+    let (odd, odd_difference) = b.mul(twiddles[0]).add_and_sub_product(d, twiddles[2]);
     let (second, fourth) = even_difference.add_and_sub_turned(odd_difference);
     [even.add(odd), second, even.sub(odd), fourth]
 }
 
-/// An inverse DFT across the rows of an array.
+/// An inverse DFT across the rows of an array, each of which is multiplied by its twiddle first.
 pub(super) trait Butterfly {
-    fn butterfly(self) -> Self;
+    fn butterfly(self, twiddles: &Self) -> Self;
 }
 
 impl<V: Lanes> Butterfly for [Row<V>; 2] {
     #[inline(always)]
-    fn butterfly(self) -> Self {
-        let [a, b] = self;
-        [a.add(b), a.sub(b)]
+    fn butterfly(self, twiddles: &Self) -> Self {
+        let first = self[0].mul(twiddles[0]);
+        first.add_and_sub_product(self[1], twiddles[1]).into()
     }
 }
 
 impl<V: Lanes> Butterfly for [Row<V>; 3] {
     #[inline(always)]
-    fn butterfly(self) -> Self {
-        let [a, b, c] = self;
-        let sum = b.add(c);
-        let across = b.sub(c).scale(0.75f32.sqrt());
-        let (second, third) = a.sub(sum.scale(0.5)).add_and_sub_turned(across);
-        [a.add(sum), second, third]
+    fn butterfly(self, twiddles: &Self) -> Self {
+        let first = self[0].mul(twiddles[0]);
+        let [sum, difference] = [self[1], self[2]].butterfly(&[twiddles[1], twiddles[2]]);
+        let across = difference.scale(0.75f32.sqrt());
+        let (second, third) = first.sub(sum.scale(0.5)).add_and_sub_turned(across);
+        [first.add(sum), second, third]
     }
 }
 
 impl<V: Lanes> Butterfly for [Row<V>; 4] {
     #[inline(always)]
-    fn butterfly(self) -> Self {
+    fn butterfly(self, &[first, ref others @ ..]: &Self) -> Self {
         let [a, b, c, d] = self;
-        let (even, odd) = (a.add(c), b.add(d));
-        let (second, fourth) = a.sub(c).add_and_sub_turned(b.sub(d));
-        [even.add(odd), second, even.sub(odd), fourth]
+        twiddled([a.mul(first), b, c, d], *others)
     }
 }
 
 impl<V: Lanes> Butterfly for [Row<V>; 6] {
-    /// Two and three share no factor, so a change of order does the work of twiddle factors.
+    /// Two and three share no factor, so a change of order joins their results.
     #[inline(always)]
-    fn butterfly(self) -> Self {
-        let [a, b, c] = [self[0], self[2], self[4]].butterfly();
-        let [d, e, f] = [self[3], self[5], self[1]].butterfly();
+    fn butterfly(self, twiddles: &Self) -> Self {
+        let [a, b, c] = pick(&self, [0, 2, 4]).butterfly(&pick(twiddles, [0, 2, 4]));
+        let [d, e, f] = pick(&self, [3, 5, 1]).butterfly(&pick(twiddles, [3, 5, 1]));
         [a.add(d), b.sub(e), c.add(f), a.sub(d), b.add(e), c.sub(f)]
     }
 }
 
 impl<V: Lanes> Butterfly for [Row<V>; 8] {
     #[inline(always)]
-    fn butterfly(self) -> Self {
-        let eighth = Complex32::new(FRAC_1_SQRT_2, FRAC_1_SQRT_2);
-        let [a, b, c, d] = [self[0], self[2], self[4], self[6]].butterfly();
-        let [e, f, g, h] = [self[1], self[3], self[5], self[7]].butterfly();
-        let f = f.turn(&eighth);
+    fn butterfly(self, twiddles: &Self) -> Self {
+        let [a, b, c, d] = pick(&self, [0, 2, 4, 6]).butterfly(&pick(twiddles, [0, 2, 4, 6]));
+        let [e, f, g, h] = pick(&self, [1, 3, 5, 7]).butterfly(&pick(twiddles, [1, 3, 5, 7]));
+        let (second, sixth) = b.add_and_sub_scaled(f.eighth_turned(), FRAC_1_SQRT_2);
         let (third, seventh) = c.add_and_sub_turned(g);
-        let (fourth, last) = d.add_and_sub_turned(h.turn(&eighth));
+        let (fourth, last) = d.add_and_sub_turned(h.eighth_turned().scale(FRAC_1_SQRT_2));
         [
             a.add(e),
-            b.add(f),
+            second,
             third,
             fourth,
             a.sub(e),
-            b.sub(f),
+            sixth,
             seventh,
             last,
         ]
     }
+}
+
+#[inline(always)]
+fn pick<V: Lanes, const N: usize>(rows: &[Row<V>], indices: [usize; N]) -> [Row<V>; N] {
+    let mut picked = [rows[0]; N];
+    for (row, index) in picked.iter_mut().zip(indices) {
+        *row = rows[index];
+    }
+    picked
 }

@@ -10,9 +10,6 @@ pub trait Lanes: Copy + Send {
     /// The order is the one that lets it interleave without crossing 128-bit boundaries.
     const SAMPLES: &[usize];
 
-    /// Starts to bring a cache line near, where that is known to pay.
-    #[inline(always)]
-    fn prefetch(_line: &[u8]) {}
     /// `value` in every lane.
     fn splat(self, value: f32) -> Self;
     /// The first of `values`.
@@ -33,6 +30,6 @@ pub trait Lanes: Copy + Send {
     fn clamp(self) -> Self;
     /// Stores one sample for each lane, clamped, with `self` as the real parts.
     fn store_cf32(self, imaginary: Self, samples: &mut [Complex32]);
-    /// The same as integers.
+    /// The same as integers, of values that are in their scale already.
     fn store_ci16(self, imaginary: Self, samples: &mut [Ci16]);
 }

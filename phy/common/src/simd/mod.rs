@@ -1,8 +1,9 @@
-//! The transform in vector instructions. `lanes`, `butterflies` and `tabled` are portable, and each
-//! instruction set has a file of its own. Callers inline it into a function that may use that set.
+//! The transform in vector instructions. Each instruction set has a file of its own, and the other
+//! files are portable. Callers inline it into a function that may use that set.
 
 #![allow(unsafe_code, reason = "vector instructions")]
 
+mod bands;
 mod butterflies;
 mod lanes;
 #[cfg(target_arch = "aarch64")]
@@ -29,7 +30,7 @@ macro_rules! for_each_instruction_set {
         $each!(
             $crate::simd::Avx512,
             "avx512",
-            "avx512f,avx512bw,avx512vl,avx2,fma,bmi1,bmi2,popcnt",
+            "avx512f,avx512bw,avx512dq,avx512vl,avx2,fma,bmi1,bmi2,popcnt",
             $crate::Vectors::Auto
         );
         #[cfg(target_arch = "x86_64")]

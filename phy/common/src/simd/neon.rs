@@ -5,7 +5,7 @@ use std::arch::aarch64::*;
 use num_complex::Complex32;
 
 use super::Lanes;
-use crate::sample::{Ci16, FULL_SCALE};
+use crate::sample::Ci16;
 use crate::transform::CEILING;
 
 /// A vector of four floats.
@@ -23,7 +23,7 @@ impl Neon {
     #[inline(always)]
     fn narrowed(self) -> int16x4_t {
         // SAFETY: every AArch64 processor has NEON.
-        unsafe { vqmovn_s32(vcvtnq_s32_f32(vmulq_n_f32(self.0, FULL_SCALE))) }
+        unsafe { vqmovn_s32(vcvtnq_s32_f32(self.0)) }
     }
 }
 

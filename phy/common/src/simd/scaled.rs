@@ -4,7 +4,7 @@ use num_complex::Complex32;
 
 use super::Tabled;
 use crate::Vectors;
-use crate::element::Code;
+use crate::rows::Symbol;
 use crate::sample::SliceMut;
 use crate::transform::{Centre, ScaledTransform};
 
@@ -30,18 +30,18 @@ pub(crate) fn fastest_scaled(
 macro_rules! scaled {
     ($lanes:ty, $name:literal, $features:literal, $allowed:pat) => {
         impl ScaledTransform for Tabled<$lanes> {
-            fn transform_scaled(&mut self, codes: &[Code], gain: Complex32, out: SliceMut) {
+            fn transform_scaled(&mut self, symbol: Symbol, gain: Complex32, out: SliceMut) {
                 #[target_feature(enable = $features)]
                 fn run(
                     tabled: &mut Tabled<$lanes>,
-                    codes: &[Code],
+                    symbol: Symbol,
                     gain: Complex32,
                     out: SliceMut,
                 ) {
-                    tabled.scaled(codes, gain, out);
+                    tabled.run(symbol, None, gain, out);
                 }
                 // SAFETY: `self` holds vectors, which exist only once `detect` has found these features.
-                unsafe { run(self, codes, gain, out) }
+                unsafe { run(self, symbol, gain, out) }
             }
         }
     };

@@ -8,56 +8,38 @@
 //! sum over r of  E(r * n / M) * E(r * l / N) * (sum over s of  X[s * M + r] * E(s * l / L))
 //! ```
 //!
-//! The inner sum comes, three strips and all lanes at once, from a table of 125 vectors. The outer
+//! The inner sum comes, three strips and all lanes at once, from [a table](super::bands). The outer
 //! one is an FFT of M points whose every operation is on whole vectors. No value changes its lane,
 //! silent strips cost nothing, and row n comes out as L consecutive samples.
 
-use std::array;
 use std::f32::consts::SQRT_2;
-use std::f64::consts::TAU;
-use std::slice::Chunks;
 
-use arrayvec::ArrayVec;
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex32;
 
-use super::butterflies::{Butterfly, Row, twiddled};
+use super::bands::{AllSounding, Bands, Sounding};
+use super::butterflies::{Butterfly, Row, turn, twiddled};
 use super::lanes::Lanes;
-use crate::buffer::CACHE_LINE;
-use crate::element::{self, Code};
-use crate::sample::SliceMut;
+use crate::rows::Symbol;
+use crate::sample::{FULL_SCALE, Sample, SliceMut};
 use crate::transform::{Centre, Transform};
-
-/// Strips in a band, which is what one table covers.
-const BAND: usize = 3;
-const MAX_BANDS: usize = 16usize.div_ceil(BAND);
-/// 125, rounded up so that a mask stands in for bounds checks.
-const TABLE_LEN: usize = 128;
-
-type Table<V> = [Row<V>; TABLE_LEN];
-/// The twiddle factors of one radix-4 pass, for the second to fourth input of each butterfly.
-type Twiddles = Vec<[Complex32; 3]>;
 
 /// The transform for one kind of vector.
 pub struct Tabled<V> {
-    /// The bins, from the start of the lowest strip in use to the end of the last band:
-    /// the boosted ones, and the others.
-    bins: [Vec<Code>; 2],
-    /// Where DC lies among them.
-    dc: usize,
-    centre: Centre,
-    /// By band.
-    tables: Vec<Table<V>>,
-    /// For either set of bins, by band, then by r: the entry of the band's table.
-    entries: [Vec<u8>; 2],
-    /// E(r * l / N), in the order in which the first pass needs them.
-    shifts: Vec<Row<V>>,
+    bands: Bands<V>,
+    /// Room for the table entries of the boosted elements, and of the others.
+    entries: [Vec<Vec<u8>>; 2],
     /// The lowest r of each butterfly of the first pass: decimation in time reverses its digits.
-    firsts: Vec<usize>,
+    firsts: Vec<u16>,
     rows: Vec<Row<V>>,
-    middle_passes: Vec<Twiddles>,
-    last_pass: Twiddles,
-    /// The same, times the gain of a symbol.
-    scaled_last_pass: Twiddles,
+    /// The twiddle factors of the first pass, for each quarter of the rows. They also hold all that
+    /// differs between the lanes in the last pass, which keeps the largest set of factors small.
+    first_pass: Vec<Row<V>>,
+    /// The same, times `gain`.
+    scaled_first_pass: Vec<Row<V>>,
+    gain: Complex32,
+    /// Pass after pass, by butterfly, for the second to fourth input.
+    middle_passes: Vec<[Row<V>; 3]>,
+    last_pass: Vec<[Complex32; 3]>,
 }
 
 impl<V: Lanes> Tabled<V> {
@@ -71,240 +53,189 @@ impl<V: Lanes> Tabled<V> {
     ) -> Option<Self> {
         let lanes = V::SAMPLES.len();
         let len = fft_len / lanes;
-        let mut radix = len / 4;
-        while radix > 8 && radix.is_multiple_of(4) {
-            radix /= 4;
-        }
+        let radix = first_radix(len);
         if !matches!(radix, 2 | 3 | 4 | 6 | 8) {
             return None;
         }
-        let mut passes: Vec<Twiddles> = Vec::new();
-        let mut firsts = vec![0];
+        let (mut middle_passes, mut firsts) = (Vec::new(), vec![0]);
         while radix * firsts.len() < len {
             let span = radix * firsts.len();
-            let twiddles = |n| [1, 2, 3].map(|input| turn(input * n, 4 * span));
-            passes.push((0..span).map(twiddles).collect());
+            let twiddle = |input, n| {
+                Row::by_sample(proof, |l| turn(input * (lanes * n + l), 4 * span * lanes))
+            };
+            if 4 * span < len {
+                let twiddles = (0..span).map(|n| [1, 2, 3].map(|input| twiddle(input, n)));
+                middle_passes.extend(twiddles);
+            }
             firsts = (0..4)
                 .flat_map(|digit| firsts.iter().map(move |r| 4 * r + digit))
                 .collect();
         }
+        let inputs = (0..4).flat_map(|quarter| (quarter..len).step_by(len / radix));
+        let first_pass =
+            Vec::from_iter(inputs.map(|r| Row::by_sample(proof, |l| turn(r * l, fft_len))));
 
-        let row = |value: &dyn Fn(usize) -> Complex32| {
-            let values = V::SAMPLES.iter().map(|&l| value(l));
-            let (re, im): (Vec<f32>, Vec<f32>) = values.map(|value| (value.re, value.im)).unzip();
-            Row {
-                re: proof.load(&re),
-                im: proof.load(&im),
-            }
-        };
-        let strips_below = (subcarriers / 2).div_ceil(len);
-        let dc = strips_below * len;
-        let bands = (dc + subcarriers / 2 + centre as usize).div_ceil(BAND * len);
-        let values = element::values(amplitude);
-        let inner_sum = |band: usize, entry: usize, l: usize| {
-            let terms = (0..BAND).map(|n| {
-                let code = entry / element::CODES.pow(n as u32) % element::CODES;
-                values[code] * turn((lanes - strips_below + BAND * band + n) * l, lanes)
-            });
-            terms.sum()
-        };
-        let order = firsts
-            .iter()
-            .flat_map(|&first| (first..len).step_by(len / radix));
+        let bands = Bands::new(proof, subcarriers, centre, fft_len, amplitude);
         Some(Self {
-            bins: array::from_fn(|_| vec![element::SILENT; bands * BAND * len]),
-            dc,
-            centre,
-            tables: (0..bands)
-                .map(|band| array::from_fn(|entry| row(&|l| inner_sum(band, entry, l))))
-                .collect(),
-            entries: array::from_fn(|_| vec![0; bands * len]),
-            shifts: order.map(|r| row(&|l| turn(r * l, fft_len))).collect(),
+            entries: [bands.entries(len), bands.entries(len)],
+            bands,
             firsts,
-            rows: vec![row(&|_| Complex32::ZERO); len],
-            scaled_last_pass: passes.last()?.clone(),
-            last_pass: passes.pop()?,
-            middle_passes: passes,
+            rows: vec![Row::by_sample(proof, |_| Complex32::ZERO); len],
+            scaled_first_pass: first_pass.clone(),
+            first_pass,
+            gain: Complex32::ONE,
+            middle_passes,
+            last_pass: (0..len / 4)
+                .map(|n| [1, 2, 3].map(|input| turn(input * n, len)))
+                .collect(),
         })
     }
 
-    /// Looks the rows up, and transforms them in sets of `RADIX`.
+    /// Multiplies all elements by `gain`. Tells whether any of them sounds.
     #[inline(always)]
-    fn first_pass<const RADIX: usize>(&mut self, has_boosted: bool)
-    where
-        [Row<V>; RADIX]: Butterfly,
-    {
+    pub(super) fn run(
+        &mut self,
+        symbol: Symbol,
+        boosted: Option<Symbol>,
+        gain: Complex32,
+        mut samples: SliceMut,
+    ) -> bool {
+        self.set_gain(match samples {
+            SliceMut::Cf32(_) => gain,
+            SliceMut::Ci16(_) => gain * FULL_SCALE,
+        });
         let len = self.rows.len();
-        let mut sounding = ArrayVec::<(&Table<V>, &[u8]), { 2 * MAX_BANDS }>::new();
-        let mut boosted = 0;
-        let layers = self.bins.iter().zip(&mut self.entries);
-        for (bins, entries) in layers.skip(usize::from(!has_boosted)) {
-            boosted = sounding.len();
-            let bands = (bins.chunks_exact(BAND * len)).zip(entries.chunks_exact_mut(len));
-            for ((bins, entries), table) in bands.zip(&self.tables) {
-                if combine(bins, entries) {
-                    sounding.push((table, entries));
-                }
-            }
+        let mut sounding = AllSounding::new();
+        let [boosted_entries, entries] = &mut self.entries;
+        if let Some(boosted) = boosted {
+            (self.bands).find_sounding(boosted, boosted_entries, &mut sounding);
+        }
+        let boosted = sounding.len();
+        self.bands.find_sounding(symbol, entries, &mut sounding);
+        if sounding.is_empty() {
+            samples.silence();
+            return false;
         }
 
-        let Some(((table, entries), others)) = sounding.split_first() else {
-            return self.rows.fill(self.tables[0][0]);
-        };
-        let stride = len / RADIX;
-        let sets = self
-            .rows
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(self.shifts.as_chunks::<RADIX>().0);
-        for ((rows, shifts), &first) in sets.zip(&self.firsts) {
-            let entry = |entries: &[u8], n| usize::from(entries[first + n * stride]) % TABLE_LEN;
-            let mut sums: [_; RADIX] = array::from_fn(|n| table[entry(entries, n)]);
-            // The boosted bands come first, and are scaled together once the last is in.
-            for (summed, (table, entries)) in (1..).zip(others) {
-                if summed == boosted {
-                    for sum in &mut sums {
-                        *sum = sum.scale(SQRT_2);
-                    }
-                }
-                for (n, sum) in sums.iter_mut().enumerate() {
-                    *sum = sum.add(table[entry(entries, n)]);
-                }
-            }
-            if boosted > others.len() {
-                for sum in &mut sums {
-                    *sum = sum.scale(SQRT_2);
-                }
-            }
-            for (sum, &shift) in sums.iter_mut().zip(shifts) {
-                *sum = sum.mul(shift);
-            }
-            *rows = sums.butterfly();
+        let (rows, twiddles) = (&mut self.rows[..len], &self.scaled_first_pass);
+        let (bands, firsts) = ((&sounding[..], boosted), &self.firsts);
+        match first_radix(len) {
+            2 => first_pass::<V, 2>(bands, firsts, twiddles, rows),
+            3 => first_pass::<V, 3>(bands, firsts, twiddles, rows),
+            4 => first_pass::<V, 4>(bands, firsts, twiddles, rows),
+            6 => first_pass::<V, 6>(bands, firsts, twiddles, rows),
+            _ => first_pass::<V, 8>(bands, firsts, twiddles, rows),
         }
+        let (mut span, mut twiddles) = (first_radix(len), &self.middle_passes[..]);
+        while 4 * span < len {
+            middle_pass(rows, &twiddles[..span]);
+            (span, twiddles) = (4 * span, &twiddles[span..]);
+        }
+        let twiddles = &self.last_pass[..len / 4];
+        match samples {
+            SliceMut::Cf32(samples) => last_pass(rows, twiddles, samples),
+            SliceMut::Ci16(samples) => last_pass(rows, twiddles, samples),
+        }
+        true
     }
 
-    /// Does all but the last pass, which will write `samples`.
+    /// The gain rides on the first pass, where every input is multiplied anyway.
     #[inline(always)]
-    fn early_passes(&mut self, codes: &[Code], boosted: &[Code], samples: &SliceMut) {
-        for (bins, codes) in self.bins.iter_mut().zip([boosted, codes]) {
-            let (below, above) = codes.split_at(codes.len() / 2);
-            bins[self.dc - below.len()..self.dc].copy_from_slice(below);
-            bins[self.dc + self.centre as usize..][..above.len()].copy_from_slice(above);
+    fn set_gain(&mut self, gain: Complex32) {
+        if std::mem::replace(&mut self.gain, gain) != gain {
+            for (scaled, twiddle) in self.scaled_first_pass.iter_mut().zip(&self.first_pass) {
+                *scaled = twiddle.mul(twiddle.splat(gain));
+            }
         }
-        let has_boosted = !boosted.is_empty();
-        match self.rows.len() / self.firsts.len() {
-            2 => self.first_pass::<2>(has_boosted),
-            3 => self.first_pass::<3>(has_boosted),
-            4 => self.first_pass::<4>(has_boosted),
-            6 => self.first_pass::<6>(has_boosted),
-            _ => self.first_pass::<8>(has_boosted),
-        }
-        let octets: &[u8] = match samples {
-            SliceMut::Cf32(samples) => bytemuck::cast_slice(samples),
-            SliceMut::Ci16(samples) => bytemuck::cast_slice(samples),
-        };
-        let mut unfetched = octets.chunks(CACHE_LINE);
-        for twiddles in &self.middle_passes {
-            middle_pass(&mut self.rows, twiddles, &mut unfetched);
-        }
-    }
-
-    /// The gain rides on the last pass, where three inputs in four are multiplied anyway.
-    #[inline(always)]
-    pub(super) fn scaled(&mut self, codes: &[Code], gain: Complex32, samples: SliceMut) {
-        let scaled = self.scaled_last_pass.as_flattened_mut();
-        for (scaled, twiddle) in scaled.iter_mut().zip(self.last_pass.as_flattened()) {
-            *scaled = twiddle * gain;
-        }
-        self.early_passes(codes, &[], &samples);
-        last_pass(&mut self.rows, Some(gain), &self.scaled_last_pass, samples);
     }
 }
 
 impl<V: Lanes> Transform for Tabled<V> {
     #[inline(always)]
-    fn transform_boosted(&mut self, codes: &[Code], boosted: &[Code], samples: SliceMut) {
-        self.early_passes(codes, boosted, &samples);
-        last_pass(&mut self.rows, None, &self.last_pass, samples);
+    fn transform_boosted(
+        &mut self,
+        symbol: Symbol,
+        boosted: Option<Symbol>,
+        samples: SliceMut,
+    ) -> bool {
+        self.run(symbol, boosted, Complex32::ONE, samples)
     }
 }
 
-/// E(numerator / denominator).
-fn turn(numerator: usize, denominator: usize) -> Complex32 {
-    let exact = Complex64::cis(TAU * numerator as f64 / denominator as f64);
-    Complex32::new(exact.re as f32, exact.im as f32)
-}
-
-/// Makes table entries of one band's bins, and tells whether any of them is not silent.
+/// What is left of `len` for the first pass, when all others have a radix of 4.
 #[inline(always)]
-fn combine(bins: &[Code], entries: &mut [u8]) -> bool {
-    const CODES: u8 = element::CODES as u8;
-    let (low, rest) = bins.split_at(entries.len());
-    let (middle, high) = rest.split_at(entries.len());
-    let mut any = 0;
-    for (entry, ((low, middle), high)) in entries.iter_mut().zip(low.iter().zip(middle).zip(high)) {
-        *entry = low + CODES * (middle + CODES * high);
-        any |= *entry;
+fn first_radix(len: usize) -> usize {
+    let mut radix = len / 4;
+    while radix > 8 && radix.is_multiple_of(4) {
+        radix /= 4;
     }
-    any != 0
+    radix
 }
 
-/// Meanwhile fetches the memory that the last pass will write, which is seldom in a near cache.
+/// Sums the rows of the `bands`, of which the first few are `boosted`, and transforms them in sets
+/// of `RADIX`.
 #[inline(always)]
-fn middle_pass<V: Lanes>(
+fn first_pass<V: Lanes, const RADIX: usize>(
+    (bands, boosted): (&[Sounding<V>], usize),
+    firsts: &[u16],
+    twiddles: &[Row<V>],
     rows: &mut [Row<V>],
-    twiddles: &[[Complex32; 3]],
-    unfetched: &mut Chunks<u8>,
-) {
+) where
+    [Row<V>; RADIX]: Butterfly,
+{
+    // Knowing that it is small, the compiler leaves out most bounds checks.
+    let stride = usize::from((rows.len() / RADIX) as u16);
+    let (band, twiddles) = (bands[0], &twiddles.as_chunks().0[..4]);
+    for (rows, &first) in rows.as_chunks_mut().0.iter_mut().zip(firsts) {
+        let first = usize::from(first);
+        let mut sums: [_; RADIX] = band.look_up(first, stride);
+        for summed in 1.. {
+            if summed == boosted {
+                for sum in &mut sums {
+                    *sum = sum.scale(SQRT_2);
+                }
+            }
+            let Some(band) = bands.get(summed) else {
+                break;
+            };
+            for (sum, term) in sums.iter_mut().zip(band.look_up::<RADIX>(first, stride)) {
+                *sum = sum.add(term);
+            }
+        }
+        *rows = sums.butterfly(&twiddles[first % 4]);
+    }
+}
+
+#[inline(always)]
+fn middle_pass<V: Lanes>(rows: &mut [Row<V>], twiddles: &[[Row<V>; 3]]) {
     let span = twiddles.len();
-    for group in rows.chunks_exact_mut(4 * span) {
+    let mut rest = rows;
+    while let Some(group) = rest.split_off_mut(..4 * span) {
         let [a, b, c, d] = quarters(group, span);
         for n in 0..span {
-            unfetched
-                .take(V::SAMPLES.len() * V::SAMPLES.len() / 32)
-                .for_each(V::prefetch);
-            [a[n], b[n], c[n], d[n]] = twiddled([a[n], b[n], c[n], d[n]], &twiddles[n]);
+            [a[n], b[n], c[n], d[n]] = twiddled([a[n], b[n], c[n], d[n]], twiddles[n]);
         }
     }
 }
 
 #[inline(always)]
-fn last_pass<V: Lanes>(
+fn last_pass<V: Lanes, S: Sample>(
     rows: &mut [Row<V>],
-    first_twiddle: Option<Complex32>,
-    twiddles: &[[Complex32; 3]],
-    samples: SliceMut,
-) {
-    match samples {
-        SliceMut::Cf32(samples) => {
-            store_pass(rows, first_twiddle, twiddles, samples, V::store_cf32)
-        }
-        SliceMut::Ci16(samples) => {
-            store_pass(rows, first_twiddle, twiddles, samples, V::store_ci16)
-        }
-    }
-}
-
-#[inline(always)]
-fn store_pass<V: Lanes, S>(
-    rows: &mut [Row<V>],
-    first_twiddle: Option<Complex32>,
     twiddles: &[[Complex32; 3]],
     samples: &mut [S],
-    store: impl Fn(V, V, &mut [S]),
 ) {
     let (span, lanes) = (twiddles.len(), V::SAMPLES.len());
     let [a, b, c, d] = quarters(rows, span);
     let mut samples = quarters(samples, span * lanes);
     for n in 0..span {
-        let first = match &first_twiddle {
-            Some(twiddle) => a[n].turn(twiddle),
-            None => a[n],
-        };
-        let results = twiddled([first, b[n], c[n], d[n]], &twiddles[n]);
+        let [x, y, z] = twiddles[n];
+        let twiddles = [a[n].splat(x), a[n].splat(y), a[n].splat(z)];
+        let results = twiddled([a[n], b[n], c[n], d[n]], twiddles);
         for (result, samples) in results.iter().zip(&mut samples) {
-            store(result.re, result.im, &mut samples[n * lanes..]);
+            match S::slice(&mut samples[n * lanes..]) {
+                SliceMut::Cf32(samples) => result.re.store_cf32(result.im, samples),
+                SliceMut::Ci16(samples) => result.re.store_ci16(result.im, samples),
+            }
         }
     }
 }

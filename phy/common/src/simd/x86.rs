@@ -8,7 +8,7 @@ use std::arch::x86_64::*;
 use num_complex::Complex32;
 
 use super::Lanes;
-use crate::sample::{Ci16, FULL_SCALE};
+use crate::sample::Ci16;
 use crate::transform::CEILING;
 
 macro_rules! lanes {
@@ -16,7 +16,7 @@ macro_rules! lanes {
         $name:ident($vector:ty), $samples:expr,
         $splat:ident, $load:ident, $store:ident, $add:ident, $sub:ident, $mul:ident,
         $fmadd:ident, $fnmadd:ident, $fmsub:ident, $unpack_low:ident, $unpack_high:ident,
-        $min:ident, $max:ident, $store_ci16:ident
+        $clamp:ident, $store_ci16:ident
     ) => {
         /// A vector, and the proof that the processor has its instructions.
         #[derive(Clone, Copy)]
@@ -24,12 +24,6 @@ macro_rules! lanes {
 
         impl Lanes for $name {
             const SAMPLES: &[usize] = &$samples;
-
-            #[inline(always)]
-            fn prefetch(line: &[u8]) {
-                // SAFETY: every x86-64 has the instruction, and it cannot fault.
-                unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) }
-            }
 
             #[inline(always)]
             fn splat(self, value: f32) -> Self {
@@ -82,8 +76,7 @@ macro_rules! lanes {
 
             #[inline(always)]
             fn clamp(self) -> Self {
-                // SAFETY: `self` proves that the processor has the instructions.
-                Self(unsafe { $min($max(self.0, $splat(-CEILING)), $splat(CEILING)) })
+                $clamp(self)
             }
 
             #[inline(always)]
@@ -111,47 +104,61 @@ lanes! {
     Avx2(__m256), [0, 1, 4, 5, 2, 3, 6, 7],
     _mm256_set1_ps, _mm256_loadu_ps, _mm256_storeu_ps, _mm256_add_ps, _mm256_sub_ps, _mm256_mul_ps,
     _mm256_fmadd_ps, _mm256_fnmadd_ps, _mm256_fmsub_ps, _mm256_unpacklo_ps, _mm256_unpackhi_ps,
-    _mm256_min_ps, _mm256_max_ps, pack_avx2
+    clamp_avx2, pack_avx2
 }
 
 lanes! {
     Avx512(__m512), [0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15],
     _mm512_set1_ps, _mm512_loadu_ps, _mm512_storeu_ps, _mm512_add_ps, _mm512_sub_ps, _mm512_mul_ps,
     _mm512_fmadd_ps, _mm512_fnmadd_ps, _mm512_fmsub_ps, _mm512_unpacklo_ps, _mm512_unpackhi_ps,
-    _mm512_min_ps, _mm512_max_ps, pack_avx512
+    clamp_avx512, pack_avx512
 }
 
-/// The packing saturates, which is the clamp.
+/// Floats are ordered as their bits are, apart from the sign, and integer minima leave the
+/// multipliers free. The signed one holds the positive values, and the unsigned one the negative.
+#[inline(always)]
+fn clamp_avx2(value: Avx2) -> Avx2 {
+    // SAFETY: the vector proves the instructions.
+    unsafe {
+        let bits = _mm256_castps_si256(value.0);
+        let bits = _mm256_min_epi32(bits, _mm256_castps_si256(_mm256_set1_ps(CEILING)));
+        let bits = _mm256_min_epu32(bits, _mm256_castps_si256(_mm256_set1_ps(-CEILING)));
+        Avx2(_mm256_castsi256_ps(bits))
+    }
+}
+
+#[inline(always)]
+fn clamp_avx512(value: Avx512) -> Avx512 {
+    /// The smaller magnitude, with the sign of the first operand.
+    const SMALLER_MAGNITUDE: i32 = 0b00_10;
+    // SAFETY: the vector proves the instructions.
+    Avx512(unsafe { _mm512_range_ps::<SMALLER_MAGNITUDE>(value.0, _mm512_set1_ps(CEILING)) })
+}
+
+/// The packing saturates, which is the clamp. It leaves four real parts and then four imaginary
+/// ones in each 128 bits, which this order of octets pairs up.
+const PAIRED: [u8; 16] = [0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15];
+
 #[inline(always)]
 fn pack_avx2(re: Avx2, im: Avx2, samples: &mut [Ci16]) {
     let target = samples[..Avx2::SAMPLES.len()].as_mut_ptr().cast();
-    let [re, im] = [
-        re.mul(re.splat(FULL_SCALE)).0,
-        im.mul(im.splat(FULL_SCALE)).0,
-    ];
     // SAFETY: the vectors prove the instructions, and eight samples are one vector long.
     unsafe {
-        let low = _mm256_cvtps_epi32(_mm256_unpacklo_ps(re, im));
-        let high = _mm256_cvtps_epi32(_mm256_unpackhi_ps(re, im));
-        let packed = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi32(low, high));
-        _mm256_storeu_si256(target, packed);
+        let packed = _mm256_packs_epi32(_mm256_cvtps_epi32(re.0), _mm256_cvtps_epi32(im.0));
+        let paired = _mm256_shuffle_epi8(packed, bytemuck::cast([PAIRED; 2]));
+        _mm256_storeu_si256(target, _mm256_permute4x64_epi64::<0b11_01_10_00>(paired));
     }
 }
 
 #[inline(always)]
 fn pack_avx512(re: Avx512, im: Avx512, samples: &mut [Ci16]) {
     let target = samples[..Avx512::SAMPLES.len()].as_mut_ptr().cast();
-    let [re, im] = [
-        re.mul(re.splat(FULL_SCALE)).0,
-        im.mul(im.splat(FULL_SCALE)).0,
-    ];
     // SAFETY: the vectors prove the instructions, and 16 samples are one vector long.
     unsafe {
-        let low = _mm512_cvtps_epi32(_mm512_unpacklo_ps(re, im));
-        let high = _mm512_cvtps_epi32(_mm512_unpackhi_ps(re, im));
+        let packed = _mm512_packs_epi32(_mm512_cvtps_epi32(re.0), _mm512_cvtps_epi32(im.0));
+        let paired = _mm512_shuffle_epi8(packed, _mm512_broadcast_i32x4(bytemuck::cast(PAIRED)));
         let order = _mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7);
-        let packed = _mm512_permutexvar_epi64(order, _mm512_packs_epi32(low, high));
-        _mm512_storeu_si512(target, packed);
+        _mm512_storeu_si512(target, _mm512_permutexvar_epi64(order, paired));
     }
 }
 
@@ -174,6 +181,7 @@ impl Avx512 {
         let present = Avx2::detect().is_some()
             && is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl");
         // SAFETY: the instruction has just been detected.
         present.then(|| Self(unsafe { _mm512_setzero_ps() }))

@@ -5,6 +5,7 @@ use std::ops::Range;
 use phy_common::element::{self, Code, SILENT};
 use phy_common::gold::Gold;
 use phy_common::packed;
+use phy_common::rows::{Rows, Symbol};
 
 use super::ldpc::Encoder;
 use super::polar::Generator;
@@ -56,7 +57,7 @@ struct Pbch {
 pub(super) struct Grid {
     cell: Cell,
     coreset: Coreset,
-    codes: Vec<Code>,
+    codes: Rows,
     bch: Scrambler,
     pbch: Generator,
     /// Places in `codes`, counted from the start of the SSB's first symbol.
@@ -75,10 +76,13 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn new(cell: Cell) -> Self {
+    pub(super) fn new(cell: Cell, fft_len: usize) -> Self {
         let (pci, coreset, width) = (cell.pci, cell.coreset0(), cell.subcarriers());
-        let place =
-            |(symbol, k): (usize, usize)| (symbol * width + cell.ssb_first_subcarrier() + k) as u32;
+        let codes = Rows::new(SYMBOLS, width, fft_len);
+        let stride = codes.stride();
+        let place = |(symbol, k): (usize, usize)| {
+            (symbol * stride + cell.ssb_first_subcarrier() + k) as u32
+        };
         let beam = |index| {
             let elements = layout::PBCH_BITS / 2;
             let sequence = pairs(layout::pbch_scrambling(pci)).skip(index * elements);
@@ -94,7 +98,7 @@ impl Grid {
         Self {
             cell,
             coreset,
-            codes: vec![SILENT; SYMBOLS * width],
+            codes,
             bch: Scrambler::new(pci),
             pbch: Generator::new(&Polar::for_bch(), std::iter::repeat(0)),
             pbch_data: layout::pbch_elements(pci, false).map(place).collect(),
@@ -116,21 +120,15 @@ impl Grid {
     }
 
     #[inline]
-    pub(super) fn symbol(&self, symbol: usize) -> &[Code] {
-        &self.codes[symbol * self.cell.subcarriers()..][..self.cell.subcarriers()]
+    pub(super) fn symbol(&self, symbol: usize) -> Symbol<'_> {
+        self.codes.symbol(symbol)
     }
 
     /// Makes these `symbols` of a valid slot. What the others hold afterwards means nothing.
     #[inline(always)]
     pub(super) fn encode(&mut self, slot: &Slot, symbols: u16) {
-        for (symbol, codes) in self
-            .codes
-            .chunks_exact_mut(self.cell.subcarriers())
-            .enumerate()
-        {
-            if symbols >> symbol & 1 == 1 {
-                codes.fill(SILENT);
-            }
+        for symbol in (0..SYMBOLS).filter(|symbol| symbols >> symbol & 1 == 1) {
+            self.codes.symbol_mut(symbol).fill(SILENT);
         }
         // No DCI shares a symbol with a PBCH, so each is wanted whole or not at all.
         let is_wanted = |candidate: Candidate| symbols >> candidate.first_symbol & 1 == 1;
@@ -156,10 +154,10 @@ impl Grid {
         (usize::from(slot) * SYMBOLS + symbol) * (self.cell.subcarriers() / 2)
     }
 
-    /// Where a symbol of CORESET 0's lowest subcarrier lies in `codes`.
+    /// CORESET 0's lowest subcarrier.
     #[inline(always)]
-    fn origin(&self, symbol: usize) -> usize {
-        symbol * self.cell.subcarriers() + 12 * usize::from(self.cell.coreset0_first_crb())
+    fn origin(&self) -> usize {
+        12 * usize::from(self.cell.coreset0_first_crb())
     }
 
     /// The data fills the candidate's blocks symbol by symbol (TS 38.211 7.3.2.5).
@@ -169,11 +167,13 @@ impl Grid {
         let blocks = layout::pdcch_blocks(self.coreset, self.cell.pci, candidate);
         let mut position = 0;
         for symbol in candidate.symbols(self.coreset) {
-            let (origin, dmrs) = (self.origin(symbol), self.dmrs_start(slot, symbol));
+            let (origin, dmrs) = (self.origin(), self.dmrs_start(slot, symbol));
             for block in blocks.clone() {
                 let data = packed::read(&coded, position);
                 position += 18;
-                let quarters = self.codes[origin + 12 * block..][..12].as_chunks_mut().0;
+                let quarters = self.codes.symbol_mut(symbol)[origin + 12 * block..][..12]
+                    .as_chunks_mut()
+                    .0;
                 let pilots = &self.dmrs[dmrs + 3 * block..][..3];
                 for (n, (codes, pilot)) in quarters.iter_mut().zip(pilots).enumerate() {
                     // The second of every four elements is the DM-RS.
@@ -198,9 +198,10 @@ impl Grid {
         let with_dmrs = dmrs_symbols(grant.symbols);
         let mut done = 0;
         for symbol in grant.symbols.range() {
-            let (origin, dmrs) = (self.origin(symbol), self.dmrs_start(slot, symbol));
+            let (origin, dmrs) = (self.origin(), self.dmrs_start(slot, symbol));
             for run in runs.clone() {
-                let codes = &mut self.codes[origin + 12 * run.start..origin + 12 * run.end];
+                let codes = &mut self.codes.symbol_mut(symbol)
+                    [origin + 12 * run.start..origin + 12 * run.end];
                 if with_dmrs >> symbol & 1 == 1 {
                     let pilots = &self.dmrs[dmrs + first_pilot + 6 * run.start..];
                     for (codes, &pilot) in codes.as_chunks_mut().0.iter_mut().zip(pilots) {
@@ -231,8 +232,11 @@ impl Grid {
         });
         let coded = self.pbch.encode(u64::from(payload) << 16);
         for index in self.cell.ssbs_in(slot.sfn, slot.slot) {
-            let first = self.cell.ssb_case.symbols(index).start * self.cell.subcarriers();
-            let (codes, beam) = (&mut self.codes[first..], &self.beams[usize::from(index)]);
+            let first = self.cell.ssb_case.symbols(index).start;
+            let (codes, beam) = (
+                self.codes.starting_at(first),
+                &self.beams[usize::from(index)],
+            );
             let words = self.pbch_data.chunks(32).zip(beam.scrambling.chunks(32));
             for ((places, scrambling), word) in words.zip(coded) {
                 for (n, (&place, c)) in places.iter().zip(scrambling).enumerate() {

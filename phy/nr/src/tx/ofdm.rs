@@ -3,12 +3,13 @@
 use std::f32::consts::SQRT_2;
 
 use num_complex::Complex32;
-use phy_common::element::{Code, SILENT};
+use phy_common::Vectors;
+use phy_common::element::SILENT;
 use phy_common::fft;
+use phy_common::rows::Rows;
 use phy_common::sample::SliceMut;
 use phy_common::transform::{ScaledTransform, element_amplitude, fastest_scaled};
 use phy_common::vector::{turned, vectorised};
-use phy_common::{Vectors, element};
 
 use super::grid::{Grid, dmrs_symbols, pbch_symbols};
 use crate::beams::SSB_SUBCARRIERS;
@@ -31,7 +32,7 @@ pub(super) struct Modulator {
     /// The slot and symbol of each PSS and SSS, and its samples without the prefix.
     sync: Vec<((u8, usize), Vec<Complex32>)>,
     /// Room for one part of a symbol that has two levels, and for its samples.
-    part: (Vec<Code>, Vec<Complex32>),
+    part: (Rows, Vec<Complex32>),
 }
 
 impl Modulator {
@@ -61,13 +62,13 @@ impl Modulator {
             vectors,
             instructions,
             transform,
-            grid: Grid::new(cell),
+            grid: Grid::new(cell, timing.fft_len),
             phases: (0..cell.spacing.slots_per_subframe())
                 .map(|slot| std::array::from_fn(|symbol| phase(slot, symbol)))
                 .collect(),
             sync: sync.collect(),
             part: (
-                vec![SILENT; cell.subcarriers()],
+                Rows::new(1, cell.subcarriers(), timing.fft_len),
                 vec![Complex32::ZERO; timing.fft_len],
             ),
         }
@@ -99,7 +100,6 @@ impl Modulator {
             let mut body = target.part(place.end - timing.fft_len..place.end);
             let (codes, whole) = (self.grid.symbol(symbol), body.part(0..timing.fft_len));
             match (boosted >> symbol & 1, with_pbch >> symbol & 1) {
-                _ if element::all_silent(codes) => body.silence(),
                 (0, _) => (self.transform).transform_scaled(codes, phases[symbol], whole),
                 (_, 0) => (self.transform).transform_scaled(codes, phases[symbol] * SQRT_2, whole),
                 _ => self.modulate_two_levels(symbol, phases[symbol], whole),
@@ -115,15 +115,16 @@ impl Modulator {
 
     /// A symbol with a PBCH and, 3 dB above it, the DM-RS of a block beside the SSB.
     fn modulate_two_levels(&mut self, symbol: usize, phase: Complex32, mut body: SliceMut) {
-        let (codes, (part, samples)) = (self.grid.symbol(symbol), &mut self.part);
+        let (codes, (part, samples)) = (self.grid.symbol(symbol).codes(), &mut self.part);
         let first = self.cell.ssb_first_subcarrier();
         let ssb = first..first + SSB_SUBCARRIERS;
-        part.copy_from_slice(codes);
-        part[ssb.clone()].fill(SILENT);
-        (self.transform).transform_scaled(part, phase * SQRT_2, body.part(0..samples.len()));
-        part.fill(SILENT);
-        part[ssb.clone()].copy_from_slice(&codes[ssb]);
-        (self.transform).transform_scaled(part, phase, SliceMut::Cf32(samples));
+        part.symbol_mut(0).copy_from_slice(codes);
+        part.symbol_mut(0)[ssb.clone()].fill(SILENT);
+        let whole = body.part(0..samples.len());
+        (self.transform).transform_scaled(part.symbol(0), phase * SQRT_2, whole);
+        part.symbol_mut(0).fill(SILENT);
+        part.symbol_mut(0)[ssb.clone()].copy_from_slice(&codes[ssb]);
+        (self.transform).transform_scaled(part.symbol(0), phase, SliceMut::Cf32(samples));
         body.add(samples);
     }
 }

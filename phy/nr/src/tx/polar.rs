@@ -1,6 +1,6 @@
-//! The CRC, the polar code, rate matching and scrambling in one step. All of them are linear, so
-//! the bits on air are a sum of rows that the plain encoder gives once.
+//! The CRC, the polar code, rate matching and scrambling in one step.
 
+use phy_common::linear::{self, pack};
 use phy_common::packed::words_for;
 
 use crate::coding::polar::{LEN, Polar};
@@ -13,8 +13,8 @@ const PERIOD_WORDS: usize = LEN / 64;
 pub(super) type Coded = [u64; MAX_WORDS];
 
 pub(super) struct Generator {
-    /// What each bit of the message adds. The bits on air repeat after the mother code's length.
-    rows: Vec<[u64; PERIOD_WORDS]>,
+    /// The bits on air repeat after the mother code's length.
+    period: linear::Generator<PERIOD_WORDS>,
     /// What a message of zeros gives.
     constant: Coded,
 }
@@ -22,31 +22,23 @@ pub(super) struct Generator {
 impl Generator {
     pub(super) fn new(code: &Polar, scrambling: impl Iterator<Item = u8>) -> Self {
         let zero = code.encode(0);
-        let row = |bit: usize| packed_sum(&zero, code.encode(1u64 << bit));
+        let change = |message| {
+            code.encode(message)
+                .into_iter()
+                .zip(&zero)
+                .map(|(a, b)| a ^ b)
+        };
         Self {
-            rows: (0..code.message_bits()).map(row).collect(),
-            constant: packed_sum(&zero, scrambling),
+            period: linear::Generator::new(code.message_bits(), change),
+            constant: pack(zero.iter().zip(scrambling).map(|(bit, c)| bit ^ c)),
         }
     }
 
     #[inline(always)]
-    pub(super) fn encode(&self, mut message: u64) -> Coded {
-        let mut sum = [0; PERIOD_WORDS];
-        while message != 0 {
-            let row = &self.rows[message.trailing_zeros() as usize];
-            sum = std::array::from_fn(|n| sum[n] ^ row[n]);
-            message &= message - 1;
-        }
-        std::array::from_fn(|n| self.constant[n] ^ sum[n % PERIOD_WORDS])
+    pub(super) fn encode(&self, message: u64) -> Coded {
+        let period = self.period.encode(message);
+        std::array::from_fn(|n| self.constant[n] ^ period[n % PERIOD_WORDS])
     }
-}
-
-fn packed_sum<const WORDS: usize>(a: &[u8], b: impl IntoIterator<Item = u8>) -> [u64; WORDS] {
-    let mut words = [0; WORDS];
-    for (n, (a, b)) in a.iter().zip(b).enumerate().take(64 * WORDS) {
-        words[n / 64] |= u64::from(a ^ b) << (n % 64);
-    }
-    words
 }
 
 #[cfg(test)]
