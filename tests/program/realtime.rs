@@ -194,18 +194,27 @@ fn thread_file(cell: &Running, thread: &str, file: &str) -> Option<String> {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn the_three_threads_are_pinned() {
+fn one_pinned_cpu_gets_one_thread_and_three_get_three() {
     const CPUS: &str = "Cpus_allowed_list:\t";
     let own = fs::read_to_string("/proc/self/status").unwrap();
     let list = own.split_once(CPUS).unwrap().1;
     let cpu = list.split(['-', ',', '\n']).next().unwrap();
-    let lab = Lab::new();
-    let cell = start(&lab, &["--realtime", "--pin", cpu]);
-    for thread in ["scheduler", "phy", "sink"] {
-        wait_for(thread, || {
-            let status = thread_file(&cell, thread, "status")?;
-            status.contains(&format!("{CPUS}{cpu}\n")).then_some(())
-        });
+    for threads in [&["sink"][..], &["scheduler", "phy", "sink"]] {
+        let lab = Lab::new();
+        let cell = start(
+            &lab,
+            &["--realtime", "--pin", &vec![cpu; threads.len()].join(",")],
+        );
+        for thread in threads {
+            wait_for(thread, || {
+                let status = thread_file(&cell, thread, "status")?;
+                status.contains(&format!("{CPUS}{cpu}\n")).then_some(())
+            });
+        }
+        assert_eq!(
+            thread_file(&cell, "phy", "status").is_some(),
+            threads.len() == 3
+        );
     }
 }
 

@@ -13,7 +13,7 @@ const MEMORY: usize = 256;
 
 /// Where a cell's samples go.
 ///
-/// The scheduler's thread calls [`Pacer::wait_to_schedule`] before each tick. The sink's thread
+/// The scheduler's stage calls [`Pacer::wait_to_schedule`] before each tick. The sink's stage
 /// calls [`Context::begin`], `write` and [`Context::report`] for each subframe, in order.
 pub trait Sink: Send {
     /// Sends one subframe. It takes no lock, allocates nothing and logs nothing, as far as the

@@ -37,6 +37,15 @@ impl Tuning {
         Ok(())
     }
 
+    /// Whether the stages would have to share CPUs, so that threads of their own would only add
+    /// wake-ups, each of which may come late.
+    pub(super) fn has_few_cpus(&self) -> bool {
+        match self.pin.len() {
+            0 => std::thread::available_parallelism().is_ok_and(|cpus| cpus.get() < 3),
+            cpus => cpus < 3,
+        }
+    }
+
     /// Tunes the calling thread. Threads that it starts afterwards inherit this.
     pub fn enter(&self, role: Role) {
         system::sharpen_timers();

@@ -1,4 +1,4 @@
-//! The scheduler, the PHY and the sink, each on its own thread, joined by rings.
+//! The scheduler, the PHY and the sink, joined by rings. They have a thread each, or share one.
 
 mod handover;
 mod phy;
@@ -141,8 +141,8 @@ pub struct Pipeline {
     /// Makes the capture give up on a pipe that nobody reads.
     hurry: Option<Arc<AtomicBool>>,
     /// It gives the blocks that were planned, and how many subframes the capture lacks.
-    scheduler: Option<JoinHandle<(BlockCounts, u64)>>,
-    /// The PHY, the sink, the writers of the capture and the trace, and the watchdog.
+    counts: Option<Receiver<(BlockCounts, u64)>>,
+    /// The stages, the writers of the capture and the trace, and the watchdog.
     workers: Vec<JoinHandle<anyhow::Result<()>>>,
     /// The [`Handover`] of its technology.
     handover: Mutex<Box<dyn Any + Send>>,
@@ -221,12 +221,45 @@ impl Pipeline {
                 Ok(())
             })?);
         }
-        let (sink_tuning, phy_tuning) = (tuning.clone(), tuning.clone());
+        let (report_counts, counts) = crossbeam_channel::bounded(1);
+        let report = move |stage: SchedulerStage<T>| {
+            let _ = report_counts.send((stage.blocks, stage.not_captured));
+        };
+        let (sink_tuning, mut ahead) = (tuning.clone(), None);
+        // Only a cell with a deadline gains by fewer threads: any other runs as fast as it can.
+        if is_paced && tuning.has_few_cpus() {
+            ahead = Some((scheduler, phy, report));
+        } else {
+            let (phy_tuning, scheduler_tuning) = (tuning.clone(), tuning.clone());
+            workers.push(spawn("phy", move || {
+                phy_tuning.enter(Role::Phy);
+                phy.attach();
+                phy.run()
+            })?);
+            workers.push(spawn("scheduler", move || {
+                scheduler_tuning.enter(Role::Scheduler);
+                scheduler.attach();
+                scheduler.run(|| true);
+                report(scheduler);
+                Ok(())
+            })?);
+        }
         let sink_hurry = hurry.clone();
-        workers.push(spawn("sink", move || {
-            sink_tuning.enter(Role::Sink);
+        let sink = spawn("sink", move || {
             sink.attach();
-            let written = sink.run();
+            let written = match ahead {
+                Some((mut scheduler, mut phy, report)) => {
+                    sink_tuning.enter(Role::Scheduler);
+                    scheduler.attach();
+                    let written = sink.run_behind(&mut scheduler, &mut phy);
+                    report(scheduler);
+                    written
+                }
+                None => {
+                    sink_tuning.enter(Role::Sink);
+                    sink.run()
+                }
+            };
             let finished = sink.sink.finish();
             // Only a run without a clock waits for the reader of its capture.
             if let Some(hurry) = sink_hurry.filter(|_| is_paced || written.is_err()) {
@@ -235,19 +268,9 @@ impl Pipeline {
             stop.store(true, Ordering::Relaxed);
             drop(sink_is_alive);
             written.and(finished)
-        })?);
-        workers.push(spawn("phy", move || {
-            phy_tuning.enter(Role::Phy);
-            phy.attach();
-            phy.run()
-        })?);
-        let scheduler_tuning = tuning.clone();
-        let scheduler = spawn("scheduler", move || {
-            scheduler_tuning.enter(Role::Scheduler);
-            scheduler.attach();
-            scheduler.run();
-            (scheduler.blocks, scheduler.not_captured)
         })?;
+        // A sink that hangs holds up the other threads, so it is the one to name.
+        workers.insert(0, sink);
         let watched = status.clone();
         workers.push(spawn("watchdog", move || {
             watched.watch(watchdog);
@@ -259,7 +282,7 @@ impl Pipeline {
             status,
             is_interrupted: AtomicBool::new(false),
             hurry,
-            scheduler: Some(scheduler),
+            counts: Some(counts),
             workers,
             handover: Mutex::new(Box::new(handover)),
         })
@@ -335,18 +358,14 @@ impl Pipeline {
     }
 
     fn join(&mut self) -> anyhow::Result<BlockCounts> {
-        let scheduler = self
-            .scheduler
-            .take()
-            .context("the cell has stopped already")?;
+        let counts = self.counts.take().context("the cell has stopped already")?;
         self.stop();
         self.wait_for_workers()?;
         let crashed = |_| anyhow!("a thread of the pipeline has crashed");
-        let scheduler = scheduler.join().map_err(crashed);
         for worker in self.workers.drain(..) {
             worker.join().map_err(crashed)??;
         }
-        let (blocks, missing) = scheduler?;
+        let (blocks, missing) = counts.recv()?;
         if missing > 0 {
             tracing::warn!(
                 "the capture lacks {missing} subframes: its disk or its reader was too slow"

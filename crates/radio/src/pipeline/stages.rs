@@ -1,4 +1,4 @@
-//! The three real-time loops. None of them locks, allocates, frees or logs.
+//! The three real-time stages. None of them locks, allocates, frees or logs.
 
 use std::mem::swap;
 use std::sync::Arc;
@@ -71,7 +71,8 @@ impl<T: Phy> SchedulerStage<T> {
         self.pause.scheduler.attach();
     }
 
-    pub fn run(&mut self) {
+    /// Plans subframes until the cell stops, or `after_each` gives false.
+    pub fn run(&mut self, mut after_each: impl FnMut() -> bool) {
         for index in 0..self.subframes {
             if !self.wait_for_turn(index) {
                 break;
@@ -123,6 +124,9 @@ impl<T: Phy> SchedulerStage<T> {
             });
             self.metrics.clock.set(first + index + 1);
             self.metrics.plan_ring_fill.set(self.plans.fill() as u64);
+            if !after_each() {
+                break;
+            }
         }
         self.plans.close();
         self.capture.iter().for_each(Writer::close);
@@ -161,34 +165,37 @@ impl<T: Phy> PhyStage<T> {
 
     pub fn run(&mut self) -> anyhow::Result<()> {
         let mut render_all = || {
-            while self.samples.wait_for_room(1, || ()) {
-                let Some(planned) = self.plans.pop() else {
-                    break;
-                };
-                let mut timing = planned.timing;
-                let (waited_ns, mut work_ns) = (timing.lap.split(), 0);
-                if let Some(mut next) = planned.successor {
-                    swap(&mut self.transmitter, &mut next.transmitter);
-                    self.retired.push(next);
-                }
-                let mut slots = Slots::new();
-                for (slot, times) in planned.slots.iter().zip(&mut timing.slots) {
-                    slots.push(T::render(&mut self.transmitter, slot)?);
-                    (times.plan_wait_ns, times.phy_ns) = (waited_ns, timing.lap.split());
-                    work_ns += times.schedule_ns + times.phy_ns;
-                }
-                self.samples.push(Rendered { slots, timing });
-                self.metrics.subframe_time.record(work_ns as i64);
-                self.metrics
-                    .sample_ring_fill
-                    .set(self.samples.fill() as u64);
-            }
+            while self.render_next()? {}
             Ok(())
         };
         let result = render_all();
         self.plans.close();
         self.samples.close();
         result
+    }
+
+    /// Waits for a plan and renders it. False if a ring has been closed.
+    fn render_next(&mut self) -> anyhow::Result<bool> {
+        let has_room = self.samples.wait_for_room(1, || ());
+        let Some(planned) = has_room.then(|| self.plans.pop()).flatten() else {
+            return Ok(false);
+        };
+        let mut timing = planned.timing;
+        let (waited_ns, mut work_ns) = (timing.lap.split(), 0);
+        if let Some(mut next) = planned.successor {
+            swap(&mut self.transmitter, &mut next.transmitter);
+            self.retired.push(next);
+        }
+        let mut slots = Slots::new();
+        for (slot, times) in planned.slots.iter().zip(&mut timing.slots) {
+            slots.push(T::render(&mut self.transmitter, slot)?);
+            (times.plan_wait_ns, times.phy_ns) = (waited_ns, timing.lap.split());
+            work_ns += times.schedule_ns + times.phy_ns;
+        }
+        self.samples.push(Rendered { slots, timing });
+        self.metrics.subframe_time.record(work_ns as i64);
+        (self.metrics.sample_ring_fill).set(self.samples.fill() as u64);
+        Ok(true)
     }
 }
 
@@ -209,56 +216,83 @@ impl<T: Phy> SinkStage<T> {
     }
 
     pub fn run(&mut self) -> anyhow::Result<()> {
-        let result = self.write_all();
-        self.samples.close();
-        self.trace.iter().for_each(Writer::close);
+        let mut write_all = || {
+            while self.write_next()? {}
+            Ok(())
+        };
+        let result = write_all();
+        self.close();
         result
     }
 
-    fn write_all(&mut self) -> anyhow::Result<()> {
+    /// Takes each subframe through all three stages on this thread, so that only one must wake.
+    pub fn run_behind(
+        &mut self,
+        scheduler: &mut SchedulerStage<T>,
+        phy: &mut PhyStage<T>,
+    ) -> anyhow::Result<()> {
+        let mut goes_on = Ok(true);
+        scheduler.run(|| {
+            goes_on = phy
+                .render_next()
+                .and_then(|is_rendered| Ok(is_rendered && self.write_next()?));
+            matches!(goes_on, Ok(true))
+        });
+        self.close();
+        goes_on.map(drop)
+    }
+
+    fn close(&self) {
+        self.samples.close();
+        self.trace.iter().for_each(Writer::close);
+    }
+
+    /// Waits for a subframe and writes it. False if its ring has been closed, or the sink gives up.
+    fn write_next(&mut self) -> anyhow::Result<bool> {
         let metrics = &*self.metrics;
-        while let Some(Rendered { slots, mut timing }) = self.samples.pop() {
-            let waited_ns = self.trace.is_some().then(|| timing.lap.split());
-            let of_port = |port| slots.iter().flat_map(move |slot| T::chunks(slot, port));
-            let samples = Samples::new((0..self.ports).map(of_port));
-            self.context.begin(metrics.subframes.get());
-            self.sink.write(&samples, &mut self.context)?;
-            let report = self.context.report();
-            if report.abandoned {
-                break;
-            }
-            if let Some((trace, sample_wait_ns)) = self.trace.as_mut().zip(waited_ns) {
-                let sink_ns = timing.lap.split() / slots.len() as u64;
-                // Only a cell without a clock waits for the trace's file.
-                if metrics.lead.is_none() {
-                    trace.wait_for_room(slots.len(), || ());
-                }
-                for times in timing.slots {
-                    let is_kept = trace.push(TtiTimes {
-                        sample_wait_ns,
-                        sink_ns,
-                        slack_ns: report.slack_ns,
-                        ..times
-                    });
-                    metrics.untraced.add(u64::from(!is_kept));
-                }
-            }
-            if let Some(slack) = report.slack_ns {
-                metrics.slack.record(slack);
-            }
-            for &lost in &report.lost {
-                self.losses.push(lost);
-            }
-            metrics.late_subframes.add(report.late.into());
-            if report.queued_ms > 0 {
-                // The rings are full too, since only the device holds the cell back.
-                let in_rings = 2 * metrics.ring_capacity as u64 + 2;
-                metrics.queued_ms.set(report.queued_ms + in_rings);
-            }
-            metrics.underflows.add(report.underflows.into());
-            metrics.lost_subframes.add(report.lost.len() as u64);
-            metrics.subframes.add(1);
+        let Some(Rendered { slots, mut timing }) = self.samples.pop() else {
+            return Ok(false);
+        };
+        let waited_ns = self.trace.is_some().then(|| timing.lap.split());
+        let of_port = |port| slots.iter().flat_map(move |slot| T::chunks(slot, port));
+        let samples = Samples::new((0..self.ports).map(of_port));
+        self.context.begin(metrics.subframes.get());
+        self.sink.write(&samples, &mut self.context)?;
+        let report = self.context.report();
+        if report.abandoned {
+            return Ok(false);
         }
-        Ok(())
+        if let Some((trace, sample_wait_ns)) = self.trace.as_mut().zip(waited_ns) {
+            let sink_ns = timing.lap.split() / slots.len() as u64;
+            // Only a cell without a clock waits for the trace's file.
+            if metrics.lead.is_none() {
+                trace.wait_for_room(slots.len(), || ());
+            }
+            for times in timing.slots {
+                let is_kept = trace.push(TtiTimes {
+                    sample_wait_ns,
+                    sink_ns,
+                    slack_ns: report.slack_ns,
+                    ..times
+                });
+                metrics.untraced.add(u64::from(!is_kept));
+            }
+        }
+        if let Some(slack) = report.slack_ns {
+            metrics.slack.record(slack);
+        }
+        for &lost in &report.lost {
+            self.losses.push(lost);
+        }
+        metrics.late_subframes.add(report.late.into());
+        if report.queued_ms > 0 {
+            // The rings are full too, since only the device holds the cell back.
+            let in_rings = 2 * metrics.ring_capacity as u64 + 2;
+            metrics.queued_ms.set(report.queued_ms + in_rings);
+        }
+        metrics.underflows.add(report.underflows.into());
+        metrics.lost_subframes.add(report.lost.len() as u64);
+        metrics.subframes.add(1);
+        Ok(true)
     }
 }

@@ -61,9 +61,14 @@ impl<T: Technology> Phy for Toy<T> {
     }
 }
 
-/// Runs the three loops under a counting allocator, into `air.sigmf-data` and `air.pcap`, while a
+/// Runs the stages on one or three `threads` under a counting allocator, into `air.sigmf-data` and `air.pcap`, while a
 /// warning is broadcast once. The sink reports the subframes `lost`. Returns the count of pages.
-fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Range<u64>) -> u64 {
+fn run<T: Technology>(
+    timetable: Arc<T>,
+    signal: Signal,
+    folder: &Path,
+    (lost, threads): (Range<u64>, usize),
+) -> u64 {
     let sink = SinkOptions::file(folder.join("air.sigmf-data"));
     let setup = sink.check(&signal, &Config::default(), 1).unwrap();
     let metrics = Arc::new(Metrics::new(FIRST_SUBFRAME, None, setup.ring_depth()));
@@ -98,18 +103,32 @@ fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Ra
     thread::scope(|scope| {
         let capture = stages.capture.take().unwrap();
         scope.spawn(|| capture.run().unwrap());
-        scope.spawn(|| {
-            stages.scheduler.attach();
-            report.send(("scheduler", measure(|| stages.scheduler.run())))
-        });
-        scope.spawn(|| {
-            stages.phy.attach();
-            report.send(("phy", measure(|| stages.phy.run().unwrap())))
-        });
-        scope.spawn(|| {
-            stages.sink.attach();
-            report.send(("sink", measure(|| stages.sink.run().unwrap())))
-        });
+        let Stages {
+            scheduler,
+            phy,
+            sink,
+            ..
+        } = &mut stages;
+        if threads == 1 {
+            scope.spawn(|| {
+                scheduler.attach();
+                sink.attach();
+                report.send(("all", measure(|| sink.run_behind(scheduler, phy).unwrap())))
+            });
+        } else {
+            scope.spawn(|| {
+                scheduler.attach();
+                report.send(("scheduler", measure(|| scheduler.run(|| true))))
+            });
+            scope.spawn(|| {
+                phy.attach();
+                report.send(("phy", measure(|| phy.run().unwrap())))
+            });
+            scope.spawn(|| {
+                sink.attach();
+                report.send(("sink", measure(|| sink.run().unwrap())))
+            });
+        }
         while metrics.clock.get() < FIRST_SUBFRAME + lost.end {
             thread::sleep(Duration::from_millis(1));
         }
@@ -117,7 +136,7 @@ fn run<T: Technology>(timetable: Arc<T>, signal: Signal, folder: &Path, lost: Ra
         pause.subframe.store(u64::MAX, Ordering::Release);
     });
     let reports: Vec<_> = reports.try_iter().collect();
-    assert_eq!(reports.len(), 3);
+    assert_eq!(reports.len(), threads);
     for (stage, used) in reports {
         assert_eq!((stage, used.count_total, used.count_current), (stage, 0, 0));
     }
@@ -139,7 +158,8 @@ fn slots_of_either_length_reach_the_files_in_order_and_nothing_is_allocated() {
     let lte = lte::Config::default().timetable().unwrap();
     let nr = toml::from_str::<nr::Config>("cell.band = 78").unwrap();
     let nr = nr.timetable().unwrap();
-    for (signal, ports, rate) in [(Signal::LTE, 2, 1_920_000), (Signal::N78, 1, 3_840_000)] {
+    let cells = [(Signal::LTE, 2, 1_920_000), (Signal::N78, 1, 3_840_000)];
+    for ((signal, ports, rate), threads) in cells.into_iter().flat_map(|it| [(it, 1), (it, 3)]) {
         let folder = tempfile::tempdir().unwrap();
         let read = |name| std::fs::read(folder.path().join(name)).unwrap();
         let signal = Signal {
@@ -150,8 +170,8 @@ fn slots_of_either_length_reach_the_files_in_order_and_nothing_is_allocated() {
         let slots = signal.slots_per_subframe();
         let first = FIRST_SUBFRAME * slots;
         let pages = [0..0, 300..310].map(|lost| match slots {
-            1 => run(lte.clone(), signal, folder.path(), lost),
-            _ => run(nr.clone(), signal, folder.path(), lost),
+            1 => run(lte.clone(), signal, folder.path(), (lost, threads)),
+            _ => run(nr.clone(), signal, folder.path(), (lost, threads)),
         });
         // The phones whose page was lost wake a cycle later, and the broadcast waits for them.
         assert!(pages[0] >= 32 && pages[1] >= pages[0] + 24, "{pages:?}");

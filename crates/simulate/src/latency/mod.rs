@@ -25,9 +25,9 @@ const LIVE: &str = "live";
 /// In the order of [`Series::stages`].
 const STAGES: [(&str, &str); 5] = [
     ("schedule", "the scheduler plans the TTI"),
-    ("plan_wait", "the plan waits for the PHY's thread"),
+    ("plan_wait", "the plan waits in the ring to the PHY"),
     ("phy", "the PHY makes the samples"),
-    ("sample_wait", "the samples wait for the sink's thread"),
+    ("sample_wait", "the samples wait in the ring to the sink"),
     ("sink", "the sink takes the samples"),
 ];
 const TO_SINK: (&str, &str) = (
