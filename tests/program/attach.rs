@@ -35,7 +35,7 @@ const SOURCES: [(&str, &str); 5] = [
     ),
 ];
 
-fn lab_with_a_tree() -> Lab {
+pub fn lab_with_a_tree() -> Lab {
     let lab = Lab::new();
     fs::create_dir_all(lab.path("tree/srsenb/hdr")).unwrap();
     for (name, text) in SOURCES {

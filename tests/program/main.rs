@@ -26,6 +26,7 @@ mod manual;
 mod ngap;
 mod nr;
 mod outputs;
+mod packages;
 mod plan;
 mod realtime;
 mod run;

@@ -5,17 +5,16 @@ use std::process::Command;
 use std::{env, fs, iter};
 
 use crate::common::{Lab, root};
+use crate::packages::INSTALLING;
+use crate::zmq::serve;
 
-/// The README's commands that cannot run inside a test. They build, install or test warncast, or
-/// need srsRAN, against which tests/srsran runs them.
-const NOT_RUN: [&str; 7] = [
+/// The README's commands that cannot run inside a test, beside those that install warncast. They
+/// start the tests, or need srsRAN, against which tests/srsran runs them.
+const NOT_RUN: [&str; 4] = [
     "scripts/test",
     "warncast attach srsran ~/srsRAN_4G",
     "WARNCAST_STATE=cell srsenb enb.conf",
     "warncast send --state cell --text \"This is a test.\"",
-    "cargo install --locked --path .",
-    "cargo install --locked --git URL warncast",
-    "packaging/deb.sh",
 ];
 
 /// Stops at the first failure, and leaves no cell running.
@@ -48,7 +47,7 @@ fn every_command_has_a_man_page() {
 
 #[test]
 fn the_commands_of_the_readme_run_and_print_what_it_says() {
-    assert_eq!(follow("README.md"), NOT_RUN);
+    assert_eq!(follow("README.md"), [&NOT_RUN[..], &INSTALLING].concat());
 }
 
 #[test]
@@ -67,6 +66,29 @@ fn the_commands_of_the_guide_to_testing_phones_run_and_print_what_it_says() {
 fn the_commands_that_measure_latency_run_and_print_what_their_page_says() {
     let left_out = follow("docs/latency.md");
     assert!(left_out.is_empty(), "{left_out:?}");
+}
+
+/// Our own cell stands in for the stack, on a free port and with a Unix socket for SCTP.
+#[test]
+fn the_commands_beside_another_stack_run_as_their_pages_give_them() {
+    for (name, cell) in [("srsenb", "prb = 25"), ("ocudu", "rat = 'nr'\nband = 3")] {
+        let page = fs::read_to_string(root().join(format!("docs/{name}.md"))).unwrap();
+        let given = |start: &str| page.lines().find(|line| line.starts_with(start)).unwrap();
+        let lab = Lab::new();
+        lab.write("cell.toml", format!("[cell]\n{cell}"));
+        let (_cell, address) = serve(&lab, &["--state=cell", "--mme=unix:core"]);
+        let listen = given("warncast listen").replace("tcp://127.0.0.1:2000", &address);
+        let core = given("warncast test-mme").replace("20s", "1s");
+        let host = core.split(' ').nth(3).unwrap();
+        let printed = run_in_scratch_folder(&format!(
+            "{PRELUDE}cd {:?}\nexec 3>&1 >printed\n{listen}\n{}\n\
+             until grep -q '| This is a test.' printed; do sleep 0.1; done\n{} >&3",
+            lab.path(""),
+            given("warncast send"),
+            core.replace(host, "unix:core"),
+        ));
+        assert!(printed.contains("is stopped in cell"), "{name}: {printed}");
+    }
 }
 
 #[test]
@@ -123,7 +145,7 @@ fn follow(name: &str) -> Vec<String> {
     for step in &steps {
         for line in step.commands.lines() {
             let command = line.split(" # ").next().unwrap().trim();
-            if NOT_RUN.contains(&command) {
+            if NOT_RUN.contains(&command) || INSTALLING.contains(&command) {
                 left_out.push(command.to_owned());
             } else {
                 script += &command.replace("cargo run --release --", "warncast");

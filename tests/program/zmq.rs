@@ -18,7 +18,7 @@ fn narrow_cell() -> Lab {
 }
 
 /// Starts a cell on a free port, and returns its address.
-fn serve(lab: &Lab, more: &[&str]) -> (Running, String) {
+pub fn serve(lab: &Lab, more: &[&str]) -> (Running, String) {
     let arguments = ["run", "--config=cell.toml", "--zmq=tcp://127.0.0.1:0"];
     let mut command = lab.command(&[&arguments, more].concat());
     command.stderr(File::create(lab.path("log")).unwrap());

@@ -87,7 +87,7 @@ pub(crate) struct TuningFlags {
     #[arg(long, value_name = "PRIORITY", num_args = 0..=1, default_missing_value = "50",
           value_parser = clap::value_parser!(u8).range(1..=99))]
     fifo: Option<u8>,
-    /// Pin the scheduler, PHY and sink to one CPU, or to one each, as in 1,2,3
+    /// Pin the scheduler, PHY and sink to one CPU, where they share a thread, or to one each, as in 1,2,3
     #[arg(long, value_name = "CPUS", value_delimiter = ',')]
     pin: Vec<usize>,
     /// Keep the cell's memory from being paged out
