@@ -44,10 +44,13 @@ class Gnb(Testbed):
             "log": {"filename": "gnb.log"},
             "pcap": {"mac_enable": True, "mac_filename": "mac.pcap"},
         }
-        # JSON is YAML too.
-        (self.folder / "gnb.yml").write_text(json.dumps(config | (more or {})))
+        (self.folder / "gnb.yml").write_text(self.file_for(config | (more or {})))
         gnb = [BUILD / "apps/gnb/gnb", "-c", "gnb.yml"]
         return self.start("gnb", "stdbuf", "-oL", *gnb, environment=self.environment)
+
+    def file_for(self, config):
+        """JSON is YAML too."""
+        return json.dumps(config)
 
     def start_gnb(self, *arguments, **settings):
         self.launch_gnb(*arguments, **settings)
@@ -151,6 +154,17 @@ class Cells(Gnb):
             f"beside {megabits:.0f} Mbit/s.",
             *re.findall("\nwarncast: time .*", self.log("gnb")),
         )
+
+
+class Manual(Gnb):
+    def file_for(self, config):
+        return (HERE / "../../docs/ocudu.md").read_text().split("```yaml")[1].split("```")[0]
+
+    def test_the_file_on_the_page_gives_four_segments(self):
+        self.start_gnb(N3)
+        self.send(LONGEST)
+        self.assertEqual(self.hears(LONGEST)["segments"], 4)
+        self.stop_gnb()
 
 
 class Core(Gnb):
