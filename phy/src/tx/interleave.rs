@@ -22,7 +22,8 @@ type Windows = [[u64; WORDS]; WINDOWS];
 pub(super) struct Interleaver {
     /// By offset: where its octet goes, where it comes from, and the first window's source window.
     moves: Vec<(u16, u16, u8)>,
-    /// By window, for even and odd offsets: how far its source window is from the first one's.
+    /// By window: how far its source window is from the first one's. The polynomial's second
+    /// coefficient is even, so that differs only between even and odd offsets.
     steps: [[u8; 2]; WINDOWS],
 }
 

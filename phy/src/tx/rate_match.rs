@@ -15,7 +15,8 @@ pub(super) const STREAM_START: usize = 64;
 
 /// The sub-block interleavers, as eight squares of 32 by 32 bits side by side. The systematic
 /// rows fill the first three. The two parity streams' rows take turns in the other five,
-/// so that their columns come out interlaced as the circular buffer wants them.
+/// so that their columns come out interlaced as the circular buffer wants them. A spare line
+/// follows, for reads past the last column.
 type Squares = [[u64; 4]; COLUMNS + 1];
 const COLUMN_BITS: usize = 8 * COLUMNS;
 const FIRST_PARITY_ROW: usize = 3 * COLUMNS;

@@ -114,18 +114,13 @@ impl<V> Band<V> {
         any != 0
     }
 
-    /// Works on `WORDS` words at a time, since no entry carries into the next octet.
+    /// Gives each strip one digit of the entries, and returns the union of their bits. It works on
+    /// `WORDS` words at a time, since no entry carries into the next octet.
     #[inline(always)]
     fn weigh<const WORDS: usize>(&self, codes: &[Code], entries: &mut [u8]) -> u64 {
         let mut any = [0; WORDS];
-        for (n, entries) in entries
-            .as_chunks_mut()
-            .0
-            .as_chunks_mut::<WORDS>()
-            .0
-            .iter_mut()
-            .enumerate()
-        {
+        let words = entries.as_chunks_mut().0;
+        for (n, entries) in words.as_chunks_mut::<WORDS>().0.iter_mut().enumerate() {
             let mut sums = [0; WORDS];
             for start in self.starts.iter().rev() {
                 let strip = codes[start + 8 * WORDS * n..][..8 * WORDS].as_chunks().0;
