@@ -126,7 +126,7 @@ scenario("all of a long text can be read, and the receiver lists each alert", as
   const text = `${"Leave the quays and go uphill. ".repeat(13)}The end.`;
   await page.getByLabel("Class").selectOption("4353");
   await page.locator("#text").fill(text);
-  // While Send is still disabled, Playwright would scroll the page between its attempts.
+  // Giving Send the focus must not scroll the new card out of view.
   await page.locator("#send[aria-disabled=false]").focus();
   await page.keyboard.press("Enter");
   await shows(page, "#confirm", text);
