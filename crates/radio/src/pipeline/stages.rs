@@ -286,7 +286,8 @@ impl<T: Phy> SinkStage<T> {
         }
         metrics.late_subframes.add(report.late.into());
         if report.queued_ms > 0 {
-            // The rings are full too, since only the device holds the cell back.
+            // Only the device holds the cell back, so the rings may be full too. They are empty if
+            // the stages share a thread, and this is then an upper bound.
             let in_rings = 2 * metrics.ring_capacity as u64 + 2;
             metrics.queued_ms.set(report.queued_ms + in_rings);
         }
